@@ -1,0 +1,71 @@
+package kernel
+
+import "fmt"
+
+// Mat is a strided view of a matrix: element (i, j) is Data[i*RS+j*CS].
+// Strides are not negative, and that of an axis of length 1 is ignored.
+type Mat struct {
+	Rows, Cols, RS, CS int
+	Data               []float64
+}
+
+// RowMajor views data as a contiguous rows×cols matrix.
+func RowMajor(rows, cols int, data []float64) Mat {
+	return Mat{Rows: rows, Cols: cols, RS: cols, CS: 1, Data: data}
+}
+
+// T returns a view of the transpose of m.
+func (m Mat) T() Mat {
+	return Mat{Rows: m.Cols, Cols: m.Rows, RS: m.CS, CS: m.RS, Data: m.Data}
+}
+
+// Slice returns a view of rows [r0, r1) and columns [c0, c1) of m.
+func (m Mat) Slice(r0, r1, c0, c1 int) Mat {
+	if r0 < 0 || r1 < r0 || r1 > m.Rows || c0 < 0 || c1 < c0 || c1 > m.Cols {
+		panic("kernel: slice out of range")
+	}
+	m.Rows, m.Cols = r1-r0, c1-c0
+	m.Data = m.Data[min(r0*m.RS+c0*m.CS, len(m.Data)):]
+	return m
+}
+
+func (m *Mat) empty() bool { return m.Rows <= 0 || m.Cols <= 0 }
+
+// row returns row i of a matrix with contiguous rows.
+func (m *Mat) row(i int) []float64 { return m.Data[i*m.RS:][:m.Cols] }
+
+// check panics unless every element of m lies within Data. The assembly relies on it.
+func (m *Mat) check() {
+	if m.Rows > 0 && m.Cols > 0 {
+		r, c := (m.Rows-1)*m.RS, (m.Cols-1)*m.CS
+		if r|c < 0 || r+c >= len(m.Data) {
+			m.reject("does not fit its data")
+		}
+	}
+}
+
+// checkRows is check for a matrix whose rows must be contiguous.
+func (m *Mat) checkRows() {
+	if m.CS != 1 && m.Cols > 1 && m.Rows > 0 {
+		m.reject("must have contiguous rows")
+	}
+	m.check()
+}
+
+func (m *Mat) reject(why string) {
+	panic(fmt.Sprintf("kernel: %d×%d matrix with strides %d, %d over %d values %s",
+		m.Rows, m.Cols, m.RS, m.CS, len(m.Data), why))
+}
+
+// zero clears a matrix with contiguous rows.
+func (m *Mat) zero() {
+	switch {
+	case m.empty():
+	case m.RS == m.Cols:
+		clear(m.Data[:m.Rows*m.Cols])
+	default:
+		for i := range m.Rows {
+			clear(m.row(i))
+		}
+	}
+}

@@ -1,0 +1,87 @@
+// Package par runs the iterations of a loop on several goroutines without allocating.
+package par
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// Task is the body of a parallel loop.
+type Task interface {
+	// Do runs iteration i. No two calls with the same worker overlap.
+	Do(worker, i int)
+}
+
+// Workers returns the number of goroutines that can run at once.
+func Workers() int { return runtime.GOMAXPROCS(0) }
+
+// For calls t.Do(w, i) for each i in [0, n), handing out the indices in increasing order to
+// workers w < workers. The caller is worker 0, and the others end before For returns.
+// After a panic no more indices are handed out, and the first panic is raised again in the caller.
+func For(n, workers int, t Task) {
+	workers = min(workers, n)
+	if workers <= 1 {
+		for i := range n {
+			t.Do(0, i)
+		}
+		return
+	}
+	l := loops.Get()
+	if l.spawn == nil {
+		l.spawn = l.help
+	}
+	l.task, l.n = t, int64(n)
+	l.next.Store(0)
+	l.ids.Store(0)
+	l.helpers.Add(workers - 1)
+	for range workers - 1 {
+		go l.spawn()
+	}
+	defer l.finish()
+	l.work(0)
+}
+
+var loops Pool[loop]
+
+// loop is the state that the workers of one call share.
+type loop struct {
+	task    Task
+	n       int64
+	spawn   func() // help, bound once: a go statement allocates if it has to bind arguments
+	helpers sync.WaitGroup
+	next    atomic.Int64
+	ids     atomic.Int32
+	failed  atomic.Bool
+	cause   any
+}
+
+func (l *loop) help() {
+	defer l.helpers.Done()
+	l.work(int(l.ids.Add(1)))
+}
+
+func (l *loop) work(worker int) {
+	defer l.catch()
+	for i := l.next.Add(1) - 1; i < l.n; i = l.next.Add(1) - 1 {
+		l.task.Do(worker, int(i))
+	}
+}
+
+func (l *loop) catch() {
+	if r := recover(); r != nil && l.failed.CompareAndSwap(false, true) {
+		l.next.Store(l.n)
+		l.cause = r
+	}
+}
+
+func (l *loop) finish() {
+	l.helpers.Wait()
+	cause := l.cause
+	l.task, l.cause = nil, nil
+	l.failed.Store(false)
+	loops.Put(l)
+	if cause != nil {
+		panic(cause)
+	}
+}
