@@ -1,0 +1,24 @@
+// Package set provides feasible sets for the variables of a min-max problem.
+// A set applies to a whole variable, flattened in row-major order.
+package set
+
+// Set is a closed convex set. Project is all that a set of your own needs. It
+// can also implement [Checker] and [Supporter].
+type Set interface {
+	// Project replaces x by the nearest point of the set, in Euclidean distance.
+	Project(x []float64)
+}
+
+// Checker is a set that can be wrong for a variable. Solve checks it before
+// it starts.
+type Checker interface {
+	// Check returns an error if the set is empty or does not fit n coordinates.
+	Check(n int) error
+}
+
+// Supporter is a set that can maximise a linear function. Solve bounds the
+// duality gap only if every set is a Supporter.
+type Supporter interface {
+	// Support returns the largest value of ⟨c, u⟩ over u in the set, or +Inf.
+	Support(c []float64) float64
+}

@@ -1,0 +1,161 @@
+package solver
+
+import (
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddle-go/saddle/minimax/set"
+)
+
+// Oracle evaluates an objective at z. Pass one to minimax.Solve in place of a
+// graph. It may also implement [HVPOracle] and [HessianOracle], as *ad.Func
+// does. Its methods must neither keep nor change z.
+type Oracle interface {
+	// Value returns f(z).
+	Value(z []float64) float64
+	// Grad writes (∇x f, ∇y f) to dst. Neither half is negated.
+	Grad(dst, z []float64)
+}
+
+// HVPOracle is an Oracle with exact Hessian-vector products. Without them
+// Solve takes central differences of the gradient.
+type HVPOracle interface {
+	// HVP writes ∇²f(z)·v to dst.
+	HVP(dst, z, v []float64)
+}
+
+// HessianOracle is an Oracle with a dense Hessian. Without one Solve builds it
+// from Hessian-vector products.
+type HessianOracle interface {
+	// Hessian writes ∇²f(z) to dst, which has the right size.
+	Hessian(dst *mat.SymDense, z []float64)
+}
+
+// Part selects both players' coordinates or one player's.
+type Part uint8
+
+// The parts of z.
+const (
+	XY Part = iota // all of z
+	X              // the minimised variables
+	Y              // the maximised variables
+)
+
+// Problem is what a method sees of the problem: the oracle, counted and
+// guarded, with the feasible set. Only what changed since the last call is
+// recomputed, so products at one point, or gradients in y at one x, are cheap.
+// Outside the objective's domain results are NaN or infinite, and a method
+// should step back.
+//
+// Once the run is cancelled or out of time, a call that evaluates f does not
+// return: it unwinds the stack to Solve. Call a Problem only from the goroutine
+// that called Start or Step, and do not recover across it.
+//
+// Only Solve implements Problem, and later releases may add methods to it.
+// Embed one to wrap it.
+type Problem interface {
+	// Info describes the problem and the run.
+	Info() Info
+
+	// Value returns f(z).
+	Value(z []float64) float64
+	// Field writes F(z) to dst. Asking twice at one point costs nothing more.
+	Field(dst, z []float64)
+	// Grad writes the gradient of f in one part to dst, of that part's length.
+	Grad(dst, z []float64, part Part)
+	// HVP multiplies a block of ∇²f(z) by v. dst has the length of the part
+	// rows, and v that of cols.
+	HVP(dst, z, v []float64, rows, cols Part)
+	// Hessian writes a block of ∇²f(z) to dst, which has the block's size.
+	Hessian(dst *mat.Dense, z []float64, rows, cols Part)
+
+	// Project replaces z by the nearest feasible point.
+	Project(z []float64)
+	// Residual returns ‖z − Project(z − F(z))‖, as Solve measures it.
+	Residual(z []float64) float64
+	// LinearGap returns the largest ⟨field, z − u⟩ over feasible u, or +Inf if
+	// that is unbounded or unknown. With field = F(z) it bounds the duality gap
+	// of a convex-concave problem.
+	LinearGap(z, field []float64) float64
+
+	// Sample returns the problem in which each sum over sample set s runs over
+	// batch[s] only. The result is valid until the next call. Batches of
+	// unchanged sizes are the cheapest. If the objective is not a finite sum,
+	// the error says why.
+	Sample(batch []Rows) (Problem, error)
+	// SampleCurvature returns uᵀ∇²fᵢ(z)v for each sample i of each set, where
+	// fᵢ is that sample's share of f. For random u and v of independent signs,
+	// its mean square is the squared Frobenius norm of ∇²fᵢ.
+	SampleCurvature(z, u, v []float64) ([][]float64, error)
+	// Smoothed returns the problem with each Abs, ReLU, Max, Min and norm
+	// rounded off over the given positive width. The result is valid until the
+	// next call. It is nil if there is no such op.
+	Smoothed(width float64) Problem
+
+	// Poll unwinds to Solve if the run is over. Call it between long
+	// computations that evaluate nothing, such as factorisations.
+	Poll()
+}
+
+// Rows is a weighted subset of one sample set: the sum Σᵢ tᵢ becomes
+// Σₖ Weight[k]·t[Index[k]]. For m uniform draws from n rows, every weight is
+// n/m. Indices may repeat.
+type Rows struct {
+	Index  []int
+	Weight []float64
+}
+
+// Info describes a problem and a run. Its slices must not be changed.
+type Info struct {
+	// NX and NY are the lengths of x and y. Either may be 0.
+	NX, NY int
+	// Blocks lists the variables in the order of z.
+	Blocks []Block
+	// Samples holds the number of rows of each sample set.
+	Samples []int
+	// Kinked reports that the graph has an op whose gradient jumps, such as Abs
+	// or Max, on a path from a variable. Where is not counted, as its branches
+	// may join smoothly.
+	Kinked bool
+	// Tol and MaxIter are the run's tolerance and its budget of steps.
+	Tol     float64
+	MaxIter int
+	// Seed is the source of all randomness: see [Info.Rand].
+	Seed uint64
+}
+
+// Block is one variable: z[Lo:Hi], which lies in Set unless that is nil.
+type Block struct {
+	Name   string
+	Lo, Hi int
+	Set    set.Set
+}
+
+// Range returns the part's place in z.
+func (i Info) Range(part Part) (lo, hi int) {
+	switch part {
+	case X:
+		return 0, i.NX
+	case Y:
+		return i.NX, i.NX + i.NY
+	}
+	return 0, i.NX + i.NY
+}
+
+// Constrained reports whether any variable has a feasible set.
+func (i Info) Constrained() bool {
+	for _, b := range i.Blocks {
+		if b.Set != nil {
+			return true
+		}
+	}
+	return false
+}
+
+// Rand returns a generator fixed by Seed and stream. A method that takes a new
+// stream for each iteration has no generator to checkpoint.
+func (i Info) Rand(stream int) *rand.Rand {
+	const odd = 0x9e3779b97f4a7c15 // spreads consecutive streams over the state
+	return rand.New(rand.NewPCG(i.Seed, (uint64(stream)+1)*odd))
+}
