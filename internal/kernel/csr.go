@@ -63,9 +63,17 @@ func (a *CSR) row(i int) ([]int32, []float64) {
 // T returns the transpose of a in new storage.
 func (a CSR) T() CSR {
 	n := a.NNZ()
-	t := CSR{Rows: a.Cols, Cols: a.Rows, Ptr: make([]int, a.Cols+1), Idx: make([]int32, n), Val: make([]float64, n)}
-	if n == 0 {
-		return t
+	t := CSR{Ptr: make([]int, a.Cols+1), Idx: make([]int32, n), Val: make([]float64, n)}
+	a.transposeTo(&t)
+	return t
+}
+
+// transposeTo writes the transpose of a to t, whose slices have the right lengths.
+func (a *CSR) transposeTo(t *CSR) {
+	t.Rows, t.Cols = a.Cols, a.Rows
+	clear(t.Ptr)
+	if a.NNZ() == 0 {
+		return
 	}
 	next := t.Ptr[1:] // counts, then the start of each row, and at last its end
 	for _, j := range a.Idx[a.Ptr[0]:a.Ptr[a.Rows]] {
@@ -76,14 +84,25 @@ func (a CSR) T() CSR {
 		next[j] = start
 		start += count
 	}
+	toIdx, toVal := t.Idx, t.Val
 	for i := range a.Rows {
 		idx, val := a.row(i)
 		for p, j := range idx {
 			q := next[j]
-			t.Idx[q], t.Val[q], next[j] = int32(i), val[p], q+1
+			toIdx[q], toVal[q], next[j] = int32(i), val[p], q+1
 		}
 	}
-	return t
+}
+
+// checkPtr panics unless every row lies within Idx and Val. The assembly relies on it.
+func (a *CSR) checkPtr() {
+	last, size := 0, min(len(a.Idx), len(a.Val))
+	for _, p := range a.Ptr[:a.Rows+1] {
+		if p < last || p > size {
+			panic("kernel: sparse row pointer out of order or out of range")
+		}
+		last = p
+	}
 }
 
 // Expand writes a, zeros included, to dst, which has its shape and contiguous rows.

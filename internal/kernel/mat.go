@@ -69,3 +69,10 @@ func (m *Mat) zero() {
 		}
 	}
 }
+
+// lengthError is the panic for two slices that should be equally long.
+type lengthError [2]int
+
+func (e lengthError) Error() string {
+	return fmt.Sprintf("kernel: slices of lengths %d and %d should be equally long", e[0], e[1])
+}

@@ -1,0 +1,195 @@
+//go:build !purego
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+// These functions choose a path with a switch rather than through a table of functions, which would
+// force their operands onto the heap. Callers have checked the bounds, and pass nothing empty.
+
+func bestPath() path {
+	switch x := &cpu.X86; {
+	case !x.HasAVX2 || !x.HasFMA:
+		return portable
+	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512VL && x.HasBMI2:
+		return avx512
+	}
+	return avx2
+}
+
+func (t *tile) run() {
+	switch active {
+	case avx512:
+		tileAVX512(t)
+	case avx2:
+		tileAVX2(t)
+	default:
+		t.runGo()
+	}
+}
+
+func (s *sparseStrip) run() bool {
+	switch active {
+	case avx512:
+		return sparseStripAVX512(s)
+	case avx2:
+		return sparseStripAVX2(s)
+	default:
+		return s.runGo()
+	}
+}
+
+func combine(y []float64, x strided, a []float64, ars, k int, alpha float64, add bool) {
+	switch active {
+	case avx512:
+		combineAVX512(&y[0], &x.data[0], &a[0], len(y), x.step, ars, k, alpha, add)
+	case avx2:
+		combineAVX2(&y[0], &x.data[0], &a[0], len(y), x.step, ars, k, alpha, add)
+	default:
+		combineGo(y, x, a, ars, k, alpha, add)
+	}
+}
+
+func dotRows(y strided, a, x []float64, m, ars int, alpha float64, add bool) {
+	switch active {
+	case avx512:
+		dotRowsAVX512(&y.data[0], &a[0], &x[0], m, len(x), y.step, ars, alpha, add)
+	case avx2:
+		dotRowsAVX2(&y.data[0], &a[0], &x[0], m, len(x), y.step, ars, alpha, add)
+	default:
+		dotRowsGo(y, a, x, m, ars, alpha, add)
+	}
+}
+
+func sumRows(dst, a []float64, n, ars int) {
+	switch active {
+	case avx512:
+		sumRowsAVX512(&dst[0], &a[0], len(dst), n, ars)
+	case avx2:
+		sumRowsAVX2(&dst[0], &a[0], len(dst), n, ars)
+	default:
+		sumRowsGo(dst, a, n, ars)
+	}
+}
+
+func maxRows(dst, a []float64, n, ars int) {
+	switch active {
+	case avx512:
+		maxRowsAVX512(&dst[0], &a[0], len(dst), n, ars)
+	case avx2:
+		maxRowsAVX2(&dst[0], &a[0], len(dst), n, ars)
+	default:
+		maxRowsGo(dst, a, n, ars)
+	}
+}
+
+func dot(x, y []float64) float64 {
+	switch active {
+	case avx512:
+		return dotAVX512(&x[0], &y[0], len(x))
+	case avx2:
+		return dotAVX2(&x[0], &y[0], len(x))
+	default:
+		return dotGo(x, y)
+	}
+}
+
+func sum(x []float64) float64 {
+	switch active {
+	case avx512:
+		return sumAVX512(&x[0], len(x))
+	case avx2:
+		return sumAVX2(&x[0], len(x))
+	default:
+		return sumGo(x)
+	}
+}
+
+func argMaxAbs(x []float64) int {
+	switch active {
+	case avx512:
+		return argMaxAbsAVX512(&x[0], len(x))
+	case avx2:
+		return argMaxAbsAVX2(&x[0], len(x))
+	default:
+		return argMaxAbsGo(x)
+	}
+}
+
+func sweep(code sweepCode, dst, a, b []float64, rows, cols, drs, ars, brs int) {
+	switch active {
+	case avx512:
+		sweepAVX512(int(code), &dst[0], &a[0], &b[0], rows, cols, drs, ars, brs)
+	case avx2:
+		sweepAVX2(int(code), &dst[0], &a[0], &b[0], rows, cols, drs, ars, brs)
+	default:
+		sweepGo(code, dst, a, b, rows, cols, drs, ars, brs)
+	}
+}
+
+func peak(rounds int) {
+	switch active {
+	case avx512:
+		peakAVX512(rounds)
+	case avx2:
+		peakAVX2(rounds)
+	default:
+		peakGo(rounds, 0.5, 1)
+	}
+}
+
+func transpose(dst, src []float64, rows, cols, drs, srs int) {
+	r, c := 0, 0
+	if active != portable && rows >= 4 && cols >= 4 {
+		r, c = rows&^3, cols&^3
+		transposeAVX2(&dst[0], &src[0], r, c, drs, srs)
+	}
+	transposeGo(dst, src, r, rows, 0, c, drs, srs)
+	transposeGo(dst, src, 0, rows, c, cols, drs, srs)
+}
+
+func (f function) apply(dst, x []float64) {
+	switch {
+	case sameLength(dst, x) == 0:
+	case active == avx512:
+		f.applyAVX512(&dst[0], &x[0], len(x))
+	case active == avx2:
+		f.applyAVX2(&dst[0], &x[0], len(x))
+	default:
+		f.applyGo(dst, x)
+	}
+}
+
+func (f function) applyAVX512(dst, x *float64, n int) {
+	switch f {
+	case fnExp:
+		expAVX512(dst, x, n)
+	case fnLog:
+		logAVX512(dst, x, n)
+	case fnSigmoid:
+		sigmoidAVX512(dst, x, n)
+	case fnSoftplus:
+		softplusAVX512(dst, x, n)
+	case fnTanh:
+		tanhAVX512(dst, x, n)
+	case fnDSigmoid:
+		dsigmoidAVX512(dst, x, n)
+	}
+}
+
+func (f function) applyAVX2(dst, x *float64, n int) {
+	switch f {
+	case fnExp:
+		expAVX2(dst, x, n)
+	case fnLog:
+		logAVX2(dst, x, n)
+	case fnSigmoid:
+		sigmoidAVX2(dst, x, n)
+	case fnSoftplus:
+		softplusAVX2(dst, x, n)
+	case fnTanh:
+		tanhAVX2(dst, x, n)
+	case fnDSigmoid:
+		dsigmoidAVX2(dst, x, n)
+	}
+}

@@ -1,0 +1,55 @@
+//go:build !amd64 || purego
+
+package kernel
+
+func bestPath() path { return portable }
+
+func (t *tile) run() {
+	t.runGo()
+}
+
+func (s *sparseStrip) run() bool {
+	return s.runGo()
+}
+
+func combine(y []float64, x strided, a []float64, ars, k int, alpha float64, add bool) {
+	combineGo(y, x, a, ars, k, alpha, add)
+}
+
+func dotRows(y strided, a, x []float64, m, ars int, alpha float64, add bool) {
+	dotRowsGo(y, a, x, m, ars, alpha, add)
+}
+
+func sumRows(dst, a []float64, n, ars int) {
+	sumRowsGo(dst, a, n, ars)
+}
+
+func maxRows(dst, a []float64, n, ars int) {
+	maxRowsGo(dst, a, n, ars)
+}
+
+func dot(x, y []float64) float64 {
+	return dotGo(x, y)
+}
+
+func sum(x []float64) float64 {
+	return sumGo(x)
+}
+
+func argMaxAbs(x []float64) int {
+	return argMaxAbsGo(x)
+}
+
+func sweep(code sweepCode, dst, a, b []float64, rows, cols, drs, ars, brs int) {
+	sweepGo(code, dst, a, b, rows, cols, drs, ars, brs)
+}
+
+func peak(rounds int) {
+	peakGo(rounds, 0.5, 1)
+}
+
+func transpose(dst, src []float64, rows, cols, drs, srs int) {
+	transposeGo(dst, src, 0, rows, 0, cols, drs, srs)
+}
+
+func (f function) apply(dst, x []float64) { f.applyGo(dst, x) }

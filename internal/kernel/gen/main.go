@@ -1,0 +1,32 @@
+// Command gen writes the amd64 assembly of package kernel. Each kernel is described once, and
+// emitted for both AVX-512 and AVX2. Run it with go generate.
+package main
+
+import (
+	"log"
+	"os"
+
+	. "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	// The signatures and argument layouts come from the package, which is in another module.
+	if err := os.Chdir(".."); err != nil {
+		log.Fatal(err)
+	}
+	Package(".")
+	ConstraintExpr("!purego")
+	declareLaneMasks()
+	for _, s := range []isa{avx512, avx2} {
+		s.tile()
+		s.combine()
+		s.sparseStrip()
+		s.reductions()
+		s.argMaxAbs()
+		s.sweep()
+		s.maths()
+		s.peak()
+	}
+	transpose()
+	Generate()
+}

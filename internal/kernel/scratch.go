@@ -1,0 +1,39 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"github.com/saddle-go/saddle/internal/par"
+)
+
+const lineValues = 8 // float64 values in a cache line
+
+// buffer is reusable storage that starts on a cache line.
+type buffer struct{ data []float64 }
+
+// take returns n values with arbitrary contents.
+func (b *buffer) take(n int) []float64 {
+	if len(b.data) < n {
+		data := make([]float64, n+lineValues-1)
+		b.data = data[(lineValues-lineOffset(data))%lineValues:]
+	}
+	return b.data[:n]
+}
+
+// lineOffset returns how many values into a cache line x starts.
+func lineOffset(x []float64) int {
+	return int(uintptr(unsafe.Pointer(unsafe.SliceData(x))) / 8 % lineValues)
+}
+
+// aligned reports whether every row of m starts on a vector boundary.
+func (g *geometry) aligned(m *Mat) bool { return (lineOffset(m.Data)|m.RS)&(1<<g.laneBits-1) == 0 }
+
+var buffers par.Pool[buffer]
+
+// resize returns n elements with arbitrary contents, in the storage of s if they fit.
+func resize[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n, n+n/4)
+	}
+	return s[:n]
+}

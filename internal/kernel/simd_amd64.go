@@ -1,0 +1,110 @@
+//go:build !purego
+
+package kernel
+
+// The functions of simd_amd64.s, whose generator reads these declarations.
+
+//go:noescape
+func tileAVX512(t *tile)
+
+//go:noescape
+func tileAVX2(t *tile)
+
+//go:noescape
+func sparseStripAVX512(s *sparseStrip) (ok bool)
+
+//go:noescape
+func sparseStripAVX2(s *sparseStrip) (ok bool)
+
+//go:noescape
+func combineAVX512(y, x, a *float64, n, xs, ars, k int, alpha float64, add bool)
+
+//go:noescape
+func combineAVX2(y, x, a *float64, n, xs, ars, k int, alpha float64, add bool)
+
+//go:noescape
+func dotRowsAVX512(y, a, x *float64, m, n, ys, ars int, alpha float64, add bool)
+
+//go:noescape
+func dotRowsAVX2(y, a, x *float64, m, n, ys, ars int, alpha float64, add bool)
+
+//go:noescape
+func sumRowsAVX512(y, a *float64, m, n, ars int)
+
+//go:noescape
+func sumRowsAVX2(y, a *float64, m, n, ars int)
+
+//go:noescape
+func maxRowsAVX512(y, a *float64, m, n, ars int)
+
+//go:noescape
+func maxRowsAVX2(y, a *float64, m, n, ars int)
+
+//go:noescape
+func dotAVX512(a, x *float64, n int) float64
+
+//go:noescape
+func dotAVX2(a, x *float64, n int) float64
+
+//go:noescape
+func sumAVX512(a *float64, n int) float64
+
+//go:noescape
+func sumAVX2(a *float64, n int) float64
+
+//go:noescape
+func argMaxAbsAVX512(x *float64, n int) int
+
+//go:noescape
+func argMaxAbsAVX2(x *float64, n int) int
+
+//go:noescape
+func sweepAVX512(code int, dst, a, b *float64, rows, cols, drs, ars, brs int)
+
+//go:noescape
+func sweepAVX2(code int, dst, a, b *float64, rows, cols, drs, ars, brs int)
+
+//go:noescape
+func peakAVX512(rounds int)
+
+//go:noescape
+func peakAVX2(rounds int)
+
+//go:noescape
+func transposeAVX2(dst, src *float64, rows, cols, drs, srs int)
+
+//go:noescape
+func expAVX512(dst, x *float64, n int)
+
+//go:noescape
+func logAVX512(dst, x *float64, n int)
+
+//go:noescape
+func sigmoidAVX512(dst, x *float64, n int)
+
+//go:noescape
+func softplusAVX512(dst, x *float64, n int)
+
+//go:noescape
+func tanhAVX512(dst, x *float64, n int)
+
+//go:noescape
+func dsigmoidAVX512(dst, x *float64, n int)
+
+//go:noescape
+func expAVX2(dst, x *float64, n int)
+
+//go:noescape
+func logAVX2(dst, x *float64, n int)
+
+//go:noescape
+func sigmoidAVX2(dst, x *float64, n int)
+
+//go:noescape
+func softplusAVX2(dst, x *float64, n int)
+
+//go:noescape
+func tanhAVX2(dst, x *float64, n int)
+
+//go:noescape
+func dsigmoidAVX2(dst, x *float64, n int)
