@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 // blockSize is the most values that a Reader decodes at once.
@@ -52,79 +53,76 @@ func (r *Reader) Len() int { return r.len }
 // ReadAll reads the whole array.
 func (r *Reader) ReadAll() (Array, error) {
 	a := Array{Shape: r.Shape, Data: make([]float64, r.len)}
-	var err error
-	if len(r.Shape) == 0 {
-		err = r.next(a.Data)
-	} else {
-		err = r.ReadRows(a.Data, 0, r.Shape[0])
+	read := r.read
+	if r.Fortran && len(r.Shape) > 1 && r.len > 0 {
+		read = func(dst []float64) error { return r.readFortran(dst, 0, 1, r.Shape[0]) }
 	}
-	if err == nil {
-		err = r.Finish()
+	if err := read(a.Data); err != nil {
+		return Array{}, err
 	}
-	if err != nil {
+	if err := r.Finish(); err != nil {
 		return Array{}, err
 	}
 	return a, nil
 }
 
-// ReadRows stores the rows lo to hi of the first axis in dst, in row-major
-// order. It must be the first read.
-func (r *Reader) ReadRows(dst []float64, lo, hi int) error {
-	if len(dst) == 0 {
+// EachRow calls fn with n rows of the first axis, numbered first, first+step
+// and so on, each flattened in row-major order. It must be the only read. It
+// holds one row at a time, or all n of an array in Fortran order.
+func (r *Reader) EachRow(first, step, n int, fn func(k int, row []float64) error) error {
+	if n == 0 || r.len == 0 {
 		return nil
 	}
-	rows := r.Shape[0]
-	width := r.len / rows
-	if !r.Fortran {
-		if err := r.Skip(lo * width); err != nil {
+	width := r.len / r.Shape[0]
+	if r.Fortran {
+		rows := make([]float64, n*width)
+		err := r.readFortran(rows, first, step, n)
+		for k := 0; k < n && err == nil; k++ {
+			err = fn(k, rows[k*width:][:width])
+		}
+		return err
+	}
+	row := make([]float64, width)
+	gap := first
+	for k := range n {
+		if _, err := io.CopyN(io.Discard, r.src, int64(gap*width)*int64(r.dtype.size)); err != nil {
+			return short(err)
+		}
+		if err := r.read(row); err != nil {
 			return err
 		}
-		return r.Read(dst)
+		if err := fn(k, row); err != nil {
+			return err
+		}
+		gap = step - 1
 	}
-	// Each run of the file is one column of the rows×width matrix.
-	column := make([]float64, hi-lo)
-	for k := range width {
-		j, rest, stride := 0, k, width
+	return nil
+}
+
+// readFortran gathers n rows from a file that stores one column after another.
+func (r *Reader) readFortran(dst []float64, first, step, n int) error {
+	rows := r.Shape[0]
+	width := r.len / rows
+	block := make([]float64, min(rows, blockSize))
+	for column := range width {
+		j, rest, stride := 0, column, width
 		for _, d := range r.Shape[1:] {
 			stride /= d
 			j += rest % d * stride
 			rest /= d
 		}
-		if err := r.Skip(lo); err != nil {
-			return err
-		}
-		if err := r.Read(column); err != nil {
-			return err
-		}
-		for i, v := range column {
-			dst[i*width+j] = v
-		}
-		if err := r.Skip(rows - hi); err != nil {
-			return err
+		k := 0
+		for lo := 0; lo < rows; lo += len(block) {
+			hi := min(lo+len(block), rows)
+			if err := r.read(block[:hi-lo]); err != nil {
+				return err
+			}
+			for ; k < n && first+k*step < hi; k++ {
+				dst[k*width+j] = block[first+k*step-lo]
+			}
 		}
 	}
 	return nil
-}
-
-// Read fills dst with the next values, in the order of the file.
-func (r *Reader) Read(dst []float64) error {
-	for len(dst) > 0 {
-		n := min(len(dst), blockSize, r.len)
-		if n == 0 {
-			return io.ErrUnexpectedEOF
-		}
-		if err := r.next(dst[:n]); err != nil {
-			return err
-		}
-		dst = dst[n:]
-	}
-	return nil
-}
-
-// Skip passes over the next n values.
-func (r *Reader) Skip(n int) error {
-	_, err := io.CopyN(io.Discard, r.src, int64(n)*int64(r.dtype.size))
-	return short(err)
 }
 
 // Finish reads to the end of the stream, which makes a compressed one verify
@@ -134,12 +132,18 @@ func (r *Reader) Finish() error {
 	return short(err)
 }
 
-func (r *Reader) next(dst []float64) error {
-	buf := r.buf[:len(dst)*r.dtype.size]
-	if _, err := io.ReadFull(r.src, buf); err != nil {
-		return short(err)
+// read fills dst with the next values, in the order of the file.
+func (r *Reader) read(dst []float64) error {
+	for block := range slices.Chunk(dst, blockSize) {
+		buf := r.buf[:len(block)*r.dtype.size]
+		if _, err := io.ReadFull(r.src, buf); err != nil {
+			return short(err)
+		}
+		if err := r.dtype.decode(block, buf); err != nil {
+			return err
+		}
 	}
-	return r.dtype.decode(dst, buf)
+	return nil
 }
 
 func short(err error) error {

@@ -1,0 +1,172 @@
+package datasets
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// collection is a set of files with slash-separated names.
+type collection interface {
+	// names lists the files, in any order.
+	names() ([]string, error)
+	// visit calls fn once for each of the named files, in any order, with its
+	// index in names.
+	visit(names []string, fn func(i int, r io.Reader) error) error
+}
+
+// isHidden reports whether a file is one that systems and tools leave around.
+func isHidden(name string) bool {
+	return slices.ContainsFunc(strings.Split(name, "/"), func(s string) bool {
+		return strings.HasPrefix(s, ".") && s != ".." || s == "__MACOSX"
+	})
+}
+
+func isPictureName(name string) bool {
+	return slices.Contains([]string{".png", ".jpg", ".jpeg"}, strings.ToLower(path.Ext(name)))
+}
+
+// fileTree is a folder or a zip archive.
+type fileTree struct{ fsys fs.FS }
+
+func zipOfPictures(src *source) (fileTree, bool) {
+	r, size, err := src.randomAccess()
+	if err != nil {
+		return fileTree{}, false
+	}
+	z, err := zip.NewReader(r, size)
+	return fileTree{z}, err == nil && slices.ContainsFunc(z.File, func(f *zip.File) bool { return isPictureName(f.Name) })
+}
+
+func (t fileTree) names() ([]string, error) { return t.walk(nil, ".") }
+
+// walk follows symbolic links, which fs.WalkDir does not.
+func (t fileTree) walk(names []string, dir string) ([]string, error) {
+	const maxDepth = 24
+	if strings.Count(dir, "/") >= maxDepth {
+		return nil, fmt.Errorf("%s is more than %d folders deep; remove any link that leads back up", dir, maxDepth)
+	}
+	entries, err := fs.ReadDir(t.fsys, dir)
+	if err != nil {
+		return nil, err
+	}
+	for _, e := range entries {
+		name, mode := path.Join(dir, e.Name()), e.Type()
+		if mode&fs.ModeSymlink != 0 {
+			mode = 0 // A broken link is reported if it is opened.
+			if info, err := fs.Stat(t.fsys, name); err == nil {
+				mode = info.Mode()
+			}
+		}
+		switch {
+		case isHidden(e.Name()):
+		case mode.IsDir():
+			if names, err = t.walk(names, name); err != nil {
+				return nil, err
+			}
+		case mode.IsRegular():
+			names = append(names, name)
+		}
+	}
+	return names, nil
+}
+
+func (t fileTree) visit(names []string, fn func(int, io.Reader) error) error {
+	for i, name := range names {
+		f, err := t.fsys.Open(name)
+		if err != nil {
+			return err
+		}
+		if err := errors.Join(fn(i, f), f.Close()); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+// tarArchive is read from its start for each call. Nothing is unpacked to disk.
+type tarArchive struct{ src *source }
+
+// each calls fn for each file, until fn reports false or fails.
+func (t tarArchive) each(fn func(name string, r io.Reader) (bool, error)) error {
+	src, err := t.src.reopen()
+	if err != nil {
+		return err
+	}
+	defer src.close()
+	r := tar.NewReader(src)
+	for {
+		h, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			_, err = io.Copy(io.Discard, src) // The checksum comes last.
+			if err == nil {
+				return nil
+			}
+		}
+		if err != nil {
+			return damaged(err)
+		}
+		name := strings.TrimPrefix(path.Clean(h.Name), "/")
+		switch {
+		case isHidden(name):
+		case h.Typeflag == tar.TypeReg:
+			if more, err := fn(name, r); err != nil {
+				return fmt.Errorf("%s: %w", name, err)
+			} else if !more {
+				return nil
+			}
+		case h.Typeflag != tar.TypeDir && isPictureName(name):
+			return fmt.Errorf("%s is a link, not an image; unpack the archive, or pack it with tar --dereference --hard-dereference", name)
+		}
+	}
+}
+
+func (t tarArchive) names() (names []string, err error) {
+	err = t.each(func(name string, _ io.Reader) (bool, error) {
+		names = append(names, name)
+		return true, nil
+	})
+	return names, err
+}
+
+func (t tarArchive) visit(names []string, fn func(int, io.Reader) error) error {
+	wanted := make(map[string]int, len(names))
+	for i, name := range names {
+		wanted[name] = i
+	}
+	err := t.each(func(name string, r io.Reader) (_ bool, err error) {
+		if i, ok := wanted[name]; ok {
+			delete(wanted, name)
+			err = fn(i, r)
+		}
+		return len(wanted) > 0, err
+	})
+	if err == nil && len(wanted) > 0 {
+		return errChanged
+	}
+	return err
+}
+
+// lonePicture is one image file, whatever its name.
+type lonePicture struct{ src *source }
+
+func (p lonePicture) names() ([]string, error) { return []string{filepath.Base(p.src.path)}, nil }
+
+func (p lonePicture) visit(names []string, fn func(int, io.Reader) error) error {
+	if len(names) == 0 {
+		return nil
+	}
+	src, err := p.src.reopen()
+	if err != nil {
+		return err
+	}
+	defer src.close()
+	return fn(0, src)
+}

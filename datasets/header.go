@@ -1,0 +1,185 @@
+package datasets
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
+)
+
+// labelNames are the names that mark a column or an array as the labels.
+var labelNames = []string{"label", "labels", "class", "target"}
+
+// heading is what the first rows of delimited text show about its columns.
+type heading struct {
+	names   []string // nil without a header
+	numeric []bool   // whether each column holds numbers
+	rows    []record // the sampled rows below the header
+	spaced  bool     // whether spaces separate the cells
+	notes   []string
+}
+
+// findHeading tells titles, the header and the data apart. A first row of data
+// that is merely faulty stays data, so that its fault is reported.
+func findHeading(sample []record, spaced bool, o *Options) (*heading, error) {
+	h := &heading{spaced: spaced}
+	var header *record
+	var err error
+	switch {
+	case o.HeaderLine < 0:
+		h.rows = sample
+	case o.HeaderLine == 0:
+		if header, err = h.search(sample, o); err != nil {
+			return nil, err
+		}
+	case sample[0].line != o.HeaderLine:
+		return nil, fmt.Errorf("line %d holds no column names; correct HeaderLine", o.HeaderLine)
+	default:
+		header, h.rows = &sample[0], sample[1:]
+	}
+	if len(h.rows) == 0 {
+		return nil, errors.New("the file has text but no rows of numbers")
+	}
+	width := usualWidth(h.rows)
+	if header != nil {
+		h.setNames(header.cells)
+		if spaced && len(h.names) == width-1 { // R's write.table has no name for the row names.
+			h.names = slices.Insert(h.names, 0, "")
+		}
+		width = len(h.names)
+	}
+	h.numeric = numericColumns(h.rows, width)
+	return h, nil
+}
+
+// search finds the header, if there is one, and the rows below it.
+func (h *heading) search(sample []record, o *Options) (header *record, err error) {
+	below := sample[len(sample)/2:]
+	width := usualWidth(below)
+	numeric := numericColumns(below, width)
+	title := func(r *record) { h.notes = append(h.notes, fmt.Sprintf("line %d is skipped as a title", r.line)) }
+	for i := range sample {
+		r := &sample[i]
+		numbers, strays := census(r.cells, numeric)
+		wording := numbers == 0 || strays > numbers
+		switch {
+		case header != nil && len(header.cells) == width && i == len(sample)-1 && numbers > 0:
+			// The only row is data, whatever it looks like.
+		case len(r.cells) < width && header == nil && (numbers == 0 || strays > 0 && !looksNumeric(r.cells[0])):
+			if h.spaced && len(r.cells) == width-1 && numbers == 0 && !numeric[0] && len(r.cells) > 1 {
+				header = r
+			} else {
+				title(r)
+			}
+			continue
+		case len(r.cells) >= width && (wording && (strays > 0 || !slices.Contains(numeric, true) && header == nil) ||
+			header == nil && namesColumns(r.cells, numeric, o)):
+			if header != nil && len(header.cells) == width {
+				return nil, fmt.Errorf("lines %d and %d both look like the header; set HeaderLine, or remove the one that is not", header.line, r.line)
+			}
+			if header != nil {
+				title(header)
+			}
+			header = r
+			continue
+		case header == nil && width > 3 && countsFromZero(r.cells):
+			return nil, fmt.Errorf("line %d: 0, 1, 2, … could be column names or data; set HeaderLine to %d or to -1", r.line, r.line)
+		}
+		h.rows = sample[i:]
+		break
+	}
+	if header != nil && h.spaced && len(header.cells) > width {
+		title(header)
+		return nil, nil
+	}
+	return header, nil
+}
+
+// census counts a row's numbers, and its words in columns of numbers.
+func census(cells [][]byte, numeric []bool) (numbers, strays int) {
+	for j, c := range cells {
+		switch {
+		case looksNumeric(c):
+			numbers++
+		case len(c) > 0 && !isMissing(c) && !nearlyNumeric(c) && (j >= len(numeric) || numeric[j]):
+			strays++
+		}
+	}
+	return numbers, strays
+}
+
+// nearlyNumeric reports whether a cell is more like a faulty number, such as
+// 1.2.3 or 5%, than like a name.
+func nearlyNumeric(cell []byte) bool {
+	return len(bytes.Trim(cell, "0123456789.,+-%$€£ eE")) == 0 && bytes.ContainsAny(cell, "0123456789")
+}
+
+// namesColumns reports whether a row that has numbers is a header all the same:
+// it names the label column, or it is the ",0,1,2" that pandas writes.
+func namesColumns(cells [][]byte, numeric []bool, o *Options) bool {
+	if len(cells) > 2 && len(cells[0]) == 0 && numeric[0] && countsFromZero(cells[1:]) {
+		return true
+	}
+	return slices.ContainsFunc(cells, func(c []byte) bool {
+		return o.Label != "" && string(c) == o.Label || slices.Contains(labelNames, strings.ToLower(string(c)))
+	})
+}
+
+func countsFromZero(cells [][]byte) bool {
+	for j, c := range cells {
+		if string(c) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return true
+}
+
+// numericColumns reports, for each column, whether it has a number and at least
+// as many numbers as words.
+func numericColumns(rows []record, width int) []bool {
+	numeric := make([]bool, width)
+	for j := range numeric {
+		var numbers, words int
+		for _, r := range rows {
+			if c := r.cell(j); looksNumeric(c) || isMissing(c) {
+				numbers++
+			} else if len(c) > 0 {
+				words++
+			}
+		}
+		numeric[j] = numbers > 0 && numbers >= words
+	}
+	return numeric
+}
+
+// setNames decodes the header. No number depends on its code page, so a guess
+// with a note serves better than a refusal.
+func (h *heading) setNames(cells [][]byte) {
+	legacy := slices.ContainsFunc(cells, func(c []byte) bool { return !utf8.Valid(c) })
+	if legacy {
+		h.notes = append(h.notes, "the header is not UTF-8 and is read as Windows-1252; set Encoding if the names look wrong")
+	}
+	for _, c := range cells {
+		if legacy {
+			c, _ = charmap.Windows1252.NewDecoder().Bytes(c) // Every byte decodes.
+		}
+		h.names = append(h.names, cleanWord(string(c)))
+	}
+}
+
+// cleanWord gives one spelling to words that differ in spacing or in how their
+// accents are encoded.
+func cleanWord(s string) string {
+	return norm.NFC.String(strings.Join(strings.Fields(strings.ReplaceAll(s, "\u200b", "")), " "))
+}
+
+// isEmpty reports whether column j has no name and no sampled value.
+func (h *heading) isEmpty(j int) bool {
+	return h.names[j] == "" && !slices.ContainsFunc(h.rows, func(r record) bool { return len(r.cell(j)) > 0 })
+}

@@ -1,0 +1,94 @@
+package datasets
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/datasets/internal/textfile"
+)
+
+// Load reads a table from a LIBSVM, CSV, TSV, whitespace-separated, .npy, .npz
+// or IDX file, which may be compressed with gzip, bzip2 or xz. The content
+// decides, not the name. opts may be nil.
+//
+// Every value must be a finite number: an empty cell, NaN or Inf is an error
+// that names its line.
+func Load(path string, opts *Options) (*Table, error) {
+	var o Options
+	if opts != nil {
+		o = *opts
+	}
+	o.Limits = o.Limits.withDefaults()
+	d, err := readTable(path, &o)
+	if err := collective.Agree(o.Group, inFile(path, err)); err != nil {
+		return nil, err
+	}
+	t, err := complete(d, &o)
+	if err := collective.Agree(o.Group, inFile(path, err)); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// draft is what one rank reads before it has heard from the others.
+type draft struct {
+	table Table
+	total int         // rows in the whole file
+	rows  *sparseRows // of a LIBSVM file, whose width is not yet known
+}
+
+func readTable(path string, o *Options) (*draft, error) {
+	if err := o.check(); err != nil {
+		return nil, err
+	}
+	src, err := openSource(path)
+	if err != nil {
+		return nil, err
+	}
+	defer src.close()
+	switch src.kind {
+	case textKind:
+		return readText(src, o)
+	case tarKind, pictureKind:
+		return nil, errors.New("this is an image or a tar archive, not a table; use LoadImages, or unpack the archive")
+	}
+	return readArrayTable(src, o)
+}
+
+func readText(r io.Reader, o *Options) (*draft, error) {
+	lines, err := textfile.NewLines(r, o.Encoding, o.Limits.LineBytes)
+	if err != nil {
+		return nil, err
+	}
+	if o.HeaderLine <= 0 {
+		lines.SkipWhile(func(l textfile.Line) bool { return isComment(l.Text, ',') })
+	}
+	if isLIBSVM(lines.Peek(sampleRows), o) {
+		return readLIBSVM(lines, o)
+	}
+	return readDelimited(lines, o)
+}
+
+// complete settles what depends on the whole file. It is collective.
+func complete(d *draft, o *Options) (*Table, error) {
+	t := &d.table
+	t.limits = o.Limits
+	var err error
+	if t.part, err = newPart(o.Group, d.total); err != nil {
+		return nil, err
+	}
+	if d.rows != nil {
+		if err := d.rows.complete(t, o); err != nil {
+			return nil, err
+		}
+	}
+	if o.Like != nil {
+		_, want := o.Like.X.Dims()
+		if _, got := t.X.Dims(); got != want {
+			return nil, fmt.Errorf("%d features, but the training table has %d; give both files the same columns", got, want)
+		}
+	}
+	return t, nil
+}

@@ -1,0 +1,170 @@
+package datasets
+
+import (
+	"errors"
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/saddle-go/saddle/datasets/internal/resample"
+	"github.com/saddle-go/saddle/datasets/internal/textfile"
+)
+
+// squareSide returns the side of a square of n pixels, or 0 if there is none.
+func squareSide(n int) int {
+	if side := int(math.Round(math.Sqrt(float64(n)))); side*side == n {
+		return side
+	}
+	return 0
+}
+
+// pixelLayout says where an array keeps the values of one image.
+type pixelLayout struct {
+	size image.Point
+	// The steps from one pixel to the next and from red to green to blue. Grey
+	// has no step between colours.
+	pixelStep, colourStep int
+}
+
+func pixelLayoutOf(shape []int) (pixelLayout, error) {
+	switch s := shape[1:]; {
+	case len(s) == 1 && squareSide(s[0]) > 0:
+		return pixelLayout{image.Pt(squareSide(s[0]), squareSide(s[0])), 1, 0}, nil
+	case len(s) == 2, len(s) == 3 && s[2] == 1:
+		return pixelLayout{image.Pt(s[1], s[0]), 1, 0}, nil
+	case len(s) == 3 && s[0] == 1:
+		return pixelLayout{image.Pt(s[2], s[1]), 1, 0}, nil
+	case len(s) == 3 && s[2] == 3:
+		return pixelLayout{image.Pt(s[1], s[0]), 3, 1}, nil
+	case len(s) == 3 && s[0] == 3:
+		return pixelLayout{image.Pt(s[2], s[1]), 1, s[1] * s[2]}, nil
+	}
+	return pixelLayout{}, fmt.Errorf("the shape %v is not a stack of images; save n×h×w, or n×h×w×3 for colour", shape)
+}
+
+// grey returns the image that values holds, and may overwrite them.
+func (l pixelLayout) grey(values []float64) resample.Plane {
+	pix := values[:l.size.X*l.size.Y]
+	if l.colourStep > 0 {
+		for i := range pix {
+			red := values[i*l.pixelStep:]
+			pix[i] = luma(red[0], red[l.colourStep], red[2*l.colourStep])
+		}
+	}
+	return resample.Plane{Pix: pix, Width: l.size.X, Height: l.size.Y}
+}
+
+// readArray reads an IDX, .npy or .npz stack.
+func (b *stackBuilder) readArray(src *source) error {
+	o := b.opts
+	a, err := openSampleArray(src, arrayChoice{o.Array, o.Labels, o.NoLabels, wholeLimit(o.Limits, b.own)})
+	if err != nil {
+		return err
+	}
+	layout, err := pixelLayoutOf(a.Shape)
+	if err != nil {
+		return err
+	}
+	if err := b.checkSize(layout.size); err != nil {
+		return err
+	}
+	if err := b.allocate(o.most(a.Shape[0]), layout.size); err != nil {
+		return err
+	}
+	if b.images.Notes = a.notes; a.labels != nil {
+		b.images.Labels = make([]int, b.own.count(b.total))
+	}
+	return a.each(b.own, b.total, func(k int, values []float64) (err error) {
+		if a.labels != nil {
+			if b.images.Labels[k], err = classNumber(a.labels[b.own.row(k)]); err != nil {
+				return err
+			}
+		}
+		b.observe(values)
+		return b.draw(k, layout.grey(values))
+	})
+}
+
+// openRows opens text with one image a row, and decides whether it has labels.
+func (b *stackBuilder) openRows(src *source) (d *delimited, side int, err error) {
+	o := &Options{Label: b.opts.Labels, LabelColumn: b.opts.LabelColumn, Limits: b.opts.Limits, Group: b.opts.Group}
+	lines, err := textfile.NewLines(src, b.opts.Encoding, o.Limits.LineBytes)
+	if err != nil {
+		return nil, 0, err
+	}
+	if sample := lines.Peek(sampleRows); len(sample) > 0 && isLIBSVM(sample, o) {
+		return nil, 0, errors.New("this is a LIBSVM file or one column of numbers, not rows of pixels; use Load")
+	}
+	if d, err = openDelimited(lines, o); err != nil {
+		return nil, 0, err
+	}
+	width := len(d.numeric)
+	if d.names != nil && d.names[0] == "" { // An index, which is left out.
+		width--
+	}
+	switch {
+	case squareSide(width-1) > 0:
+		side = squareSide(width - 1)
+	case squareSide(width) > 0 && o.Label == "" && o.LabelColumn == 0:
+		side, o.NoLabels = squareSide(width), true
+	default:
+		return nil, 0, fmt.Errorf("rows of %d values are not square images with or without a label; save other shapes as an n×h×w NumPy array", width)
+	}
+	d.spaced = true // Rows of pixels start with their label, whatever separates them.
+	if b.opts.Classes != nil {
+		o.Like = &Table{Y: []float64{}, Classes: b.opts.Classes}
+	}
+	return d, side, nil
+}
+
+// readRows reads text with one image a row. It counts the rows first, so that
+// the stack is allocated once.
+func (b *stackBuilder) readRows(src *source) error {
+	d, side, err := b.openRows(src)
+	if err != nil {
+		return err
+	}
+	total := 0
+	for ; total < b.opts.most(allRows); total++ {
+		if _, ok := d.next(); !ok {
+			break
+		}
+	}
+	if err := b.allocate(total, image.Pt(side, side)); err != nil {
+		return err
+	}
+	again, err := src.reopen()
+	if err != nil {
+		return err
+	}
+	defer again.close()
+	if d, side, err = b.openRows(again); err != nil {
+		return err
+	}
+	labels := make([]int, 0, b.own.count(total))
+	read, err := d.each(b.opts.most(allRows), func(x []float64, y float64) error {
+		if len(x) != side*side {
+			return fmt.Errorf("%d pixels, but %d are needed; remove the empty columns", len(x), side*side)
+		}
+		if len(labels) == cap(labels) {
+			return errChanged
+		}
+		label, err := classNumber(y)
+		if err != nil && !b.opts.NoLabels {
+			return err
+		}
+		labels = append(labels, label)
+		b.observe(x)
+		return b.draw(len(labels)-1, resample.Plane{Pix: x, Width: side, Height: side})
+	})
+	if err != nil {
+		return err
+	}
+	if read != total {
+		return errChanged
+	}
+	if b.images.Notes = d.notes; d.labels != nil && !b.opts.NoLabels {
+		b.images.Labels, b.images.Classes = labels, renumber(&d.labels.vocabulary, labels)
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+package datasets
+
+import (
+	"cmp"
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/saddle-go/saddle/datasets/internal/resample"
+)
+
+// stackBuilder draws images straight into the one array that the result keeps.
+// It stores values as the data has them, with NaN for padding, until complete
+// knows which values are black and white.
+type stackBuilder struct {
+	opts   *ImageOptions
+	own    share
+	images Images
+	total  int
+	size   image.Point
+	pixels []float64
+
+	lo, hi       float64 // the range of the values read
+	black, white float64 // both zero until known
+
+	scaler *resample.Scaler
+	source image.Point // the size that scaler is for
+	padded bool
+}
+
+func newStackBuilder(o *ImageOptions) *stackBuilder {
+	return &stackBuilder{opts: o, own: shareOf(o.Group), lo: math.Inf(1), hi: math.Inf(-1), black: o.Black, white: o.White}
+}
+
+// allocate makes room for this rank's share of total images. first is the size
+// of the first image of the whole data.
+func (b *stackBuilder) allocate(total int, first image.Point) error {
+	o := b.opts
+	b.total, b.size = total, image.Pt(cmp.Or(o.Width, o.Height, 28), cmp.Or(o.Height, o.Width, 28))
+	if o.Fit == FitNone {
+		b.size = first
+	}
+	if err := b.checkSize(b.size); err != nil {
+		return err
+	}
+	n, area := b.own.count(total), b.size.X*b.size.Y
+	if n > o.Limits.Values/area {
+		return fmt.Errorf("%d images of %d×%d are %w, or set Max", n, b.size.X, b.size.Y, o.Limits.tooManyValues())
+	}
+	b.pixels = make([]float64, n*area)
+	return nil
+}
+
+func (b *stackBuilder) checkSize(size image.Point) error {
+	if size.X <= 0 || size.Y <= 0 {
+		return fmt.Errorf("an image of %d×%d has no pixels", size.X, size.Y)
+	}
+	if limit := b.opts.Limits.ImagePixels; size.X > limit/size.Y {
+		return fmt.Errorf("an image of %d×%d is more than the limit of %d pixels; raise Limits.ImagePixels", size.X, size.Y, limit)
+	}
+	return nil
+}
+
+// draw stores this rank's k-th image.
+func (b *stackBuilder) draw(k int, src resample.Plane) error {
+	if size := image.Pt(src.Width, src.Height); size != b.source {
+		to, from, err := place(b.size, size, b.opts.Fit, b.opts.Margin)
+		if err != nil {
+			return err
+		}
+		b.scaler, b.source, b.padded = resample.NewScaler(to, from), size, to.Size() != b.size
+	}
+	area := b.size.X * b.size.Y
+	dst := resample.Plane{Pix: b.pixels[k*area:][:area], Width: b.size.X, Height: b.size.Y}
+	if b.padded {
+		for i := range dst.Pix {
+			dst.Pix[i] = math.NaN()
+		}
+	}
+	b.scaler.Scale(dst, src)
+	return nil
+}
+
+// observe widens the range of the values read.
+func (b *stackBuilder) observe(values []float64) {
+	lo, hi := b.lo, b.hi
+	for _, v := range values {
+		if v < lo {
+			lo = v
+		}
+		if v > hi {
+			hi = v
+		}
+	}
+	b.lo, b.hi = lo, hi
+}
+
+// complete maps the values to [0, 1] and returns the stack. It is collective,
+// and gives all ranks the same error.
+func (b *stackBuilder) complete() (_ *Images, err error) {
+	im := b.images
+	if im.part, err = newPart(b.opts.Group, b.total); err != nil {
+		return nil, err
+	}
+	bounds := []float64{-b.lo, b.hi}
+	if err := maxOver(b.opts.Group, bounds); err != nil {
+		return nil, err
+	}
+	lo, hi := -bounds[0], bounds[1]
+	holds := func(black, white float64) bool {
+		slack := 1e-4 * math.Abs(white-black) // for values rounded when they were saved
+		return lo >= min(black, white)-slack && hi <= max(black, white)+slack
+	}
+	black, white := b.black, b.white
+	switch {
+	case black != white:
+		if !holds(black, white) {
+			return nil, fmt.Errorf("pixel values run from %v to %v, beyond Black and White (%v and %v)", lo, hi, black, white)
+		}
+	case holds(0, 1):
+		white = 1
+	case holds(-1, 1):
+		black, white = -1, 1
+	case holds(0, 255) && hi >= 2:
+		white = 255
+	default:
+		return nil, fmt.Errorf("pixel values run from %v to %v, which is not [0, 1], [-1, 1] or [0, 255]; set Black and White", lo, hi)
+	}
+	if b.black == b.white && white == 255 && hi < 128 {
+		im.Notes = append(im.Notes, fmt.Sprintf("255 is taken as white, though no value is above %v; set White if that is wrong", hi))
+	}
+	for i, v := range b.pixels {
+		if v = (v - black) / (white - black); v > 1 {
+			v = 1
+		} else if !(v > 0) { // Padding too.
+			v = 0
+		}
+		b.pixels[i] = v
+	}
+	im.Pixels = newStack(b.own.count(b.total), b.size.Y, b.size.X, b.pixels)
+	return &im, nil
+}
+
+// luma returns the grey of a colour, with the weights of ITU-R BT.601.
+func luma(r, g, b float64) float64 { return (299*r + 587*g + 114*b) / 1000 }
+
+// classNumber converts the label of an image.
+func classNumber(y float64) (int, error) {
+	if y != math.Trunc(y) || y < 0 || y > math.MaxInt32 {
+		return 0, fmt.Errorf("the label %v is not a whole number of 0 or more; check where the labels are, or set NoLabels", y)
+	}
+	return int(y), nil
+}
