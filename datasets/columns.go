@@ -141,7 +141,7 @@ func (c *columns) usualLabel(h *heading) int {
 		return first
 	case len(words) == 1 && !h.identifies(words[0]):
 		return words[0]
-	case c.names == nil && h.spaced:
+	case h.labelFirst:
 		return first
 	}
 	return last

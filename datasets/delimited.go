@@ -19,8 +19,8 @@ type delimited struct {
 	labels *labelReader // nil without labels
 }
 
-// openDelimited reads as far as the header. Its caller may adjust the options
-// to the width before it calls each.
+// openDelimited reads as far as the header. The columns are chosen later, so a
+// caller may adjust the options to the width.
 func openDelimited(lines *textfile.Lines, o *Options) (*delimited, error) {
 	d := &delimited{lines: lines, split: newSplitter(lines, o), opts: o}
 	sample := d.split.sample()

@@ -22,7 +22,9 @@ type heading struct {
 	numeric []bool   // whether each column holds numbers
 	rows    []record // the sampled rows below the header
 	spaced  bool     // whether spaces separate the cells
-	notes   []string
+	// labelFirst makes the first column the default label, not the last.
+	labelFirst bool
+	notes      []string
 }
 
 // findHeading tells titles, the header and the data apart. A first row of data
@@ -54,7 +56,7 @@ func findHeading(sample []record, spaced bool, o *Options) (*heading, error) {
 		}
 		width = len(h.names)
 	}
-	h.numeric = numericColumns(h.rows, width)
+	h.numeric, h.labelFirst = numericColumns(h.rows, width), spaced && header == nil
 	return h, nil
 }
 
@@ -67,36 +69,33 @@ func (h *heading) search(sample []record, o *Options) (header *record, err error
 	for i := range sample {
 		r := &sample[i]
 		numbers, strays := census(r.cells, numeric)
-		wording := numbers == 0 || strays > numbers
+		var isTitle, isHeader bool
+		if len(r.cells) < width {
+			// R's write.table has no name for its column of row names.
+			isHeader = h.spaced && numbers == 0 && width > 2 && len(r.cells) == width-1 && !numeric[0]
+			isTitle = header == nil && (numbers == 0 || strays > 0 && !looksNumeric(r.cells[0]))
+		} else {
+			isHeader = strays > numbers || header == nil && (!slices.Contains(numeric, true) || namesColumns(sample[i:], numeric, o))
+		}
 		switch {
-		case header != nil && len(header.cells) == width && i == len(sample)-1 && numbers > 0:
-			// The only row is data, whatever it looks like.
-		case len(r.cells) < width && header == nil && (numbers == 0 || strays > 0 && !looksNumeric(r.cells[0])):
-			if h.spaced && len(r.cells) == width-1 && numbers == 0 && !numeric[0] && len(r.cells) > 1 {
-				header = r
-			} else {
-				title(r)
-			}
-			continue
-		case len(r.cells) >= width && (wording && (strays > 0 || !slices.Contains(numeric, true) && header == nil) ||
-			header == nil && namesColumns(r.cells, numeric, o)):
-			if header != nil && len(header.cells) == width {
-				return nil, fmt.Errorf("lines %d and %d both look like the header; set HeaderLine, or remove the one that is not", header.line, r.line)
-			}
+		case isHeader && header != nil && len(header.cells) == width:
+			return nil, fmt.Errorf("lines %d and %d both look like the header; set HeaderLine, or remove the one that is not", header.line, r.line)
+		case isHeader:
 			if header != nil {
 				title(header)
 			}
 			header = r
-			continue
-		case header == nil && width > 3 && countsFromZero(r.cells):
+		case isTitle:
+			title(r)
+		case header == nil && len(r.cells) > 3 && countsFromZero(r.cells):
 			return nil, fmt.Errorf("line %d: 0, 1, 2, … could be column names or data; set HeaderLine to %d or to -1", r.line, r.line)
+		default:
+			if h.rows = sample[i:]; header != nil && h.spaced && len(header.cells) > width {
+				title(header)
+				header = nil
+			}
+			return header, nil
 		}
-		h.rows = sample[i:]
-		break
-	}
-	if header != nil && h.spaced && len(header.cells) > width {
-		title(header)
-		return nil, nil
 	}
 	return header, nil
 }
@@ -120,15 +119,20 @@ func nearlyNumeric(cell []byte) bool {
 	return len(bytes.Trim(cell, "0123456789.,+-%$€£ eE")) == 0 && bytes.ContainsAny(cell, "0123456789")
 }
 
-// namesColumns reports whether a row that has numbers is a header all the same:
-// it names the label column, or it is the ",0,1,2" that pandas writes.
-func namesColumns(cells [][]byte, numeric []bool, o *Options) bool {
+// namesColumns reports whether the first of some rows is a header though it has
+// numbers: it is the ",0,1,2" that pandas writes, or it names the label column
+// with a word that is not itself a label.
+func namesColumns(rows []record, numeric []bool, o *Options) bool {
+	cells := rows[0].cells
 	if len(cells) > 2 && len(cells[0]) == 0 && numeric[0] && countsFromZero(cells[1:]) {
 		return true
 	}
-	return slices.ContainsFunc(cells, func(c []byte) bool {
-		return o.Label != "" && string(c) == o.Label || slices.Contains(labelNames, strings.ToLower(string(c)))
-	})
+	for j, c := range cells {
+		if o.Label != "" && string(c) == o.Label || slices.Contains(labelNames, strings.ToLower(string(c))) {
+			return !slices.ContainsFunc(rows[1:], func(r record) bool { return bytes.Equal(r.cell(j), c) })
+		}
+	}
+	return false
 }
 
 func countsFromZero(cells [][]byte) bool {
@@ -140,8 +144,8 @@ func countsFromZero(cells [][]byte) bool {
 	return true
 }
 
-// numericColumns reports, for each column, whether it has a number and at least
-// as many numbers as words.
+// numericColumns reports, for each column, whether it has at least as many
+// numbers as words.
 func numericColumns(rows []record, width int) []bool {
 	numeric := make([]bool, width)
 	for j := range numeric {
@@ -153,7 +157,7 @@ func numericColumns(rows []record, width int) []bool {
 				words++
 			}
 		}
-		numeric[j] = numbers > 0 && numbers >= words
+		numeric[j] = numbers >= words
 	}
 	return numeric
 }

@@ -195,9 +195,6 @@ func (r *sparseRows) complete(t *Table, o *Options) error {
 		if _, width = o.Like.X.Dims(); needed > width {
 			t.Notes = append(t.Notes, fmt.Sprintf("features beyond the training table's %d are left out (the file has %d)", width, needed))
 		}
-		if o.Like.words() != nil && !o.NoLabels {
-			return errors.New("the labels are numbers, but the training table's are words")
-		}
 	case needed > width:
 		return fmt.Errorf("indices run from 0 to %d, which is more than a Width of %d; raise it", needed-1, width)
 	case width <= 0:

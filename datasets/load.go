@@ -85,6 +85,9 @@ func complete(d *draft, o *Options) (*Table, error) {
 		}
 	}
 	if o.Like != nil {
+		if o.Like.words() != nil && t.Y != nil && t.Classes == nil {
+			return nil, errors.New("the labels are numbers, but the training table's are words; label both files alike")
+		}
 		_, want := o.Like.X.Dims()
 		if _, got := t.X.Dims(); got != want {
 			return nil, fmt.Errorf("%d features, but the training table has %d; give both files the same columns", got, want)

@@ -92,21 +92,21 @@ func columnSums(t *Table, term func(j int, v float64) float64) ([]float64, error
 		rounder[k] = math.Ldexp(1.5, 52-(k+1)*gridBits)
 	}
 	_, cols := t.X.Dims()
-	slices := make([]float64, grids*cols)
+	partial := make([]float64, grids*cols)
 	eachNonZero(t.X, func(_, j int, v float64) {
 		rest := term(j, v)
 		for k, r := range rounder {
 			slice := (rest + r) - r
-			slices[grids*j+k] += slice
+			partial[grids*j+k] += slice
 			rest -= slice
 		}
 	})
-	if err := sumOver(t.part.group, slices); err != nil {
+	if err := sumOver(t.part.group, partial); err != nil {
 		return nil, err
 	}
 	sums := make([]float64, cols)
 	for j := range sums {
-		sums[j] = slices[grids*j] + (slices[grids*j+1] + slices[grids*j+2])
+		sums[j] = partial[grids*j] + (partial[grids*j+1] + partial[grids*j+2])
 	}
 	return sums, nil
 }

@@ -110,7 +110,7 @@ func (b *stackBuilder) openRows(src *source) (d *delimited, side int, err error)
 	default:
 		return nil, 0, fmt.Errorf("rows of %d values are not square images with or without a label; save other shapes as an n×h×w NumPy array", width)
 	}
-	d.spaced = true // Rows of pixels start with their label, whatever separates them.
+	d.labelFirst = true
 	if b.opts.Classes != nil {
 		o.Like = &Table{Y: []float64{}, Classes: b.opts.Classes}
 	}

@@ -60,8 +60,8 @@ func (t *Table) check() error {
 		err = errors.New("datasets: the table has no X")
 	} else if rows, _ := t.X.Dims(); t.Y != nil && len(t.Y) != rows {
 		err = fmt.Errorf("datasets: the table has %d rows but %d labels", rows, len(t.Y))
-	} else if err = t.part.check(rows); err != nil {
-		err = fmt.Errorf("datasets: %w", err)
+	} else {
+		err = inPackage(t.part.check(rows))
 	}
 	return collective.Agree(t.part.group, err)
 }
