@@ -15,7 +15,7 @@ import (
 
 const (
 	leaf          = 16      // the size at which recursion stops
-	workerProduct = 1 << 20 // fewest multiply-adds that repay a goroutine
+	workerProduct = 2 << 20 // fewest multiply-adds that repay a goroutine
 )
 
 // half returns where to split n > leaf rows or columns: near the middle, on a vector boundary.

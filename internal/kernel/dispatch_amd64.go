@@ -2,7 +2,11 @@
 
 package kernel
 
-import "golang.org/x/sys/cpu"
+import (
+	"runtime"
+
+	"golang.org/x/sys/cpu"
+)
 
 // These functions choose a path with a switch rather than through a table of functions, which would
 // force their operands onto the heap. Callers have checked the bounds, and pass nothing empty.
@@ -134,7 +138,7 @@ func peak(rounds int) {
 	case avx2:
 		peakAVX2(rounds)
 	default:
-		peakGo(rounds, 0.5, 1)
+		runtime.KeepAlive(peakGo(rounds, 0.5, 1))
 	}
 }
 

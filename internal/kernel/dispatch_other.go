@@ -2,6 +2,8 @@
 
 package kernel
 
+import "runtime"
+
 func bestPath() path { return portable }
 
 func (t *tile) run() {
@@ -45,7 +47,7 @@ func sweep(code sweepCode, dst, a, b []float64, rows, cols, drs, ars, brs int) {
 }
 
 func peak(rounds int) {
-	peakGo(rounds, 0.5, 1)
+	runtime.KeepAlive(peakGo(rounds, 0.5, 1))
 }
 
 func transpose(dst, src []float64, rows, cols, drs, srs int) {

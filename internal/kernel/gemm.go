@@ -15,7 +15,7 @@ func GemmSerial(c, a, b Mat, alpha float64, add bool) { gemm(&c, &a, &b, alpha, 
 
 const (
 	tinyProduct   = 16      // most multiply-adds that are quicker in a plain loop
-	workerProduct = 1 << 20 // fewest multiply-adds that repay a goroutine
+	workerProduct = 2 << 20 // fewest multiply-adds that repay a goroutine
 )
 
 func gemm(c, a, b *Mat, alpha float64, add, threads bool) {
@@ -93,23 +93,33 @@ func (g *geometry) panelWidth(n int) int {
 	return min(n, tileVecs<<g.laneBits)
 }
 
+var blockBuffers par.Pool[buffer]
+
 // gemmBlocks multiplies a by one block of b at a time. The block stays in the second-level cache
 // while the rows of a, which are read where they lie, pass through the first.
 func gemmBlocks(c, a, b *Mat, alpha float64, add bool) {
 	g := &geometries[active]
 	m, n, k := c.Rows, c.Cols, a.Cols
-	kc, nc := g.blocking(k, n)
-	var buf *buffer
+	var packing []float64
 	if g.shouldPack(m, b) {
-		buf = buffers.Get()
-		defer buffers.Put(buf)
+		buf := blockBuffers.Get()
+		defer blockBuffers.Put(buf)
+		packing = buf.take(g.area + g.depth*lineValues) // room for any block, so it never grows
+	} else if n <= tileVecs<<g.laneBits && k <= g.depth {
+		var t tile
+		t.a, t.b, t.c, t.m, t.n, t.k = a.Data, b.Data, c.Data, m, n, k
+		t.ars, t.acs, t.brs, t.crs, t.alpha, t.add = a.RS, a.CS, b.RS, c.RS, alpha, add
+		t.ahead = address(a.Data)
+		t.run()
+		return
 	}
+	kc, nc := g.blocking(k, n)
 	for j := 0; j < n; j += nc {
 		for p := 0; p < k; p += kc {
 			blk := block{row: p, col: j, k: min(kc, k-p), n: min(nc, n-j), stride: b.RS}
 			blk.data = b.Data[p*b.RS+j*b.CS:]
-			if buf != nil {
-				blk.pack(g, buf.take(blk.k*g.padded(blk.n)), b)
+			if packing != nil {
+				blk.pack(g, packing[:blk.k*g.padded(blk.n)], b)
 			}
 			blk.multiply(g, c, a, alpha, add || p > 0)
 		}
@@ -128,56 +138,6 @@ func (g *geometry) shouldPack(m int, b *Mat) bool {
 		return true
 	}
 	return m > 8*g.tileRows && !g.aligned(b)
-}
-
-// block is the k×n part of a matrix b that starts at (row, col).
-type block struct {
-	row, col, k, n int
-	data           []float64
-	stride         int  // between rows, unless packed
-	packed         bool // into panels, one after another, each with contiguous rows of whole vectors
-}
-
-// multiply applies the block's share of c (+)= alpha·a·b.
-func (b *block) multiply(g *geometry, c, a *Mat, alpha float64, add bool) {
-	// A band of a is as many rows as stay in the first-level cache while the panels go by.
-	band := g.tileRows
-	switch {
-	case b.n <= tileVecs<<g.laneBits:
-		band = c.Rows
-	case b.k <= 32:
-		band = 32
-	case b.k <= 96:
-		band = 16
-	}
-	t := tile{k: b.k, ars: a.RS, acs: a.CS, brs: b.stride, crs: c.RS, alpha: alpha, add: add}
-	for i := 0; i < c.Rows; i += band {
-		t.m = min(band, c.Rows-i)
-		t.a = a.Data[i*a.RS+b.row*a.CS:]
-		out := c.Data[i*c.RS+b.col:]
-		for j, panel := 0, 0; j < b.n; j, panel = j+t.n, panel+1 {
-			t.n, t.c = g.panelWidth(b.n-j), out[j:]
-			if b.packed {
-				t.b, t.brs = b.data[j*b.k:], g.padded(t.n)
-			} else {
-				t.b = b.data[j:]
-			}
-			t.lookAhead(g, panel)
-			t.run()
-		}
-	}
-}
-
-// lookAhead gives the tile for a panel its share in prefetching the next rows of a.
-func (t *tile) lookAhead(g *geometry, panel int) {
-	switch {
-	case t.acs == 1 && panel < g.tileRows:
-		t.ahead, t.aheadBytes = (g.tileRows+panel)*t.ars, 4*8
-	case t.acs != 1 && panel < 4:
-		t.ahead, t.aheadBytes = 2*lineValues-1+panel*t.acs, 4*8*t.acs
-	default:
-		t.ahead, t.aheadBytes = 0, 0
-	}
 }
 
 // gemmTask cuts c into a grid of independent products.

@@ -55,6 +55,19 @@ func TestGemmBlocks(t *testing.T) {
 	})
 }
 
+func TestGemmRoundStride(t *testing.T) {
+	eachPath(t, func(t *testing.T, r *rand.Rand) {
+		for m := 2; m <= 32; m += 5 {
+			a := RowMajor(70, 32, uniform(r, 70*32)).Slice(0, 70, 32-m, 32).T()
+			b, c := guardedMat(r, 70, 101, false), guardedMat(r, m, 101, false)
+			want := product(c.Mat, a, b.Mat, 1, true)
+			Gemm(c.Mat, a, b.Mat, 1, true)
+			wantClose(t, fmt.Sprint(m), c.values(), want, 70)
+			c.verify(t)
+		}
+	})
+}
+
 func TestGemvEveryStrip(t *testing.T) {
 	eachPath(t, func(t *testing.T, r *rand.Rand) {
 		for n := range 140 {
@@ -87,7 +100,7 @@ func TestAddRows(t *testing.T) {
 
 func TestGemmIgnoresThreadsAndAlignment(t *testing.T) {
 	eachPath(t, func(t *testing.T, r *rand.Rand) {
-		for _, s := range [][3]int{{131, 121, 300}, {17, 1001, 260}, {1201, 13, 290}, {3001, 1, 131}, {131, 1, 3001}} {
+		for _, s := range [][3]int{{131, 121, 400}, {17, 1001, 280}, {1201, 13, 290}, {3001, 1, 131}, {131, 1, 3001}} {
 			for _, ta := range []bool{false, true} {
 				m, n, k := s[0], s[1], s[2]
 				a, b, c := guardedMat(r, m, k, ta), guardedMat(r, k, n, false), RowMajor(m, n, uniform(r, m*n))

@@ -51,20 +51,20 @@ func gemv(y strided, a *Mat, x strided, alpha float64, add, threads bool) {
 		c, b := Mat{1, 1, 1, 1, y.data}, Mat{k, 1, x.step, 1, x.data}
 		gemmTiny(&c, a, &b, alpha, add)
 	case t.dots && x.step != 1 && k > 1:
-		buf := buffers.Get()
+		buf := vectorBuffers.Get()
 		t.x = strided{buf.take(k), 1}
 		gather(t.x.data, x)
 		t.run(threads)
-		buffers.Put(buf)
+		vectorBuffers.Put(buf)
 	case !t.dots && y.step != 1:
-		buf := buffers.Get()
+		buf := vectorBuffers.Get()
 		t.y = strided{buf.take(m), 1}
 		gather(t.y.data, y)
 		t.run(threads)
 		for i, v := range t.y.data {
 			y.data[i*y.step] = v
 		}
-		buffers.Put(buf)
+		vectorBuffers.Put(buf)
 	default:
 		t.run(threads)
 	}
@@ -81,7 +81,10 @@ type gemvTask struct {
 	partial []float64 // one y for each share
 }
 
-var gemvTasks par.Pool[gemvTask]
+var (
+	gemvTasks                     par.Pool[gemvTask]
+	vectorBuffers, partialBuffers par.Pool[buffer]
+)
 
 func (t *gemvTask) run(threads bool) {
 	m, k := t.a.Rows, t.a.Cols
@@ -101,13 +104,13 @@ func (t *gemvTask) run(threads bool) {
 		par.For(ceilDiv(m, shared.step), workers, shared)
 	} else {
 		// The parts depend on the shape alone, so the sum does not depend on the workers.
-		buf := buffers.Get()
+		buf := partialBuffers.Get()
 		shared.step = ceilDiv(k, min(shares, gemvParts))
 		parts := ceilDiv(k, shared.step)
 		shared.partial = buf.take(parts * m)
 		par.For(parts, workers, shared)
 		combineRows(t.y.data[:m], strided{one[:], 0}, shared.partial, m, parts, 1, t.add)
-		buffers.Put(buf)
+		partialBuffers.Put(buf)
 	}
 	*shared = gemvTask{}
 	gemvTasks.Put(shared)

@@ -25,7 +25,7 @@ func (m Mat) Slice(r0, r1, c0, c1 int) Mat {
 		panic("kernel: slice out of range")
 	}
 	m.Rows, m.Cols = r1-r0, c1-c0
-	m.Data = m.Data[min(r0*m.RS+c0*m.CS, len(m.Data)):]
+	m.Data = m.Data[min(uint(r0*m.RS+c0*m.CS), uint(len(m.Data))):]
 	return m
 }
 
@@ -36,11 +36,9 @@ func (m *Mat) row(i int) []float64 { return m.Data[i*m.RS:][:m.Cols] }
 
 // check panics unless every element of m lies within Data. The assembly relies on it.
 func (m *Mat) check() {
-	if m.Rows > 0 && m.Cols > 0 {
-		r, c := (m.Rows-1)*m.RS, (m.Cols-1)*m.CS
-		if r|c < 0 || r+c >= len(m.Data) {
-			m.reject("does not fit its data")
-		}
+	r, c := (m.Rows-1)*m.RS, (m.Cols-1)*m.CS
+	if (r|c < 0 || r+c >= len(m.Data)) && !m.empty() {
+		panic(layoutError{m.Rows, m.Cols, m.RS, m.CS, len(m.Data), "does not fit its data"})
 	}
 }
 
@@ -53,8 +51,18 @@ func (m *Mat) checkRows() {
 }
 
 func (m *Mat) reject(why string) {
-	panic(fmt.Sprintf("kernel: %d×%d matrix with strides %d, %d over %d values %s",
-		m.Rows, m.Cols, m.RS, m.CS, len(m.Data), why))
+	panic(layoutError{m.Rows, m.Cols, m.RS, m.CS, len(m.Data), why})
+}
+
+// layoutError is the panic for a matrix that a kernel cannot take.
+type layoutError struct {
+	rows, cols, rs, cs, size int
+	why                      string
+}
+
+func (e layoutError) Error() string {
+	return fmt.Sprintf("kernel: %d×%d matrix with strides %d, %d over %d values %s",
+		e.rows, e.cols, e.rs, e.cs, e.size, e.why)
 }
 
 // zero clears a matrix with contiguous rows.

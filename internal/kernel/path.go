@@ -31,7 +31,7 @@ const tileVecs = 3
 
 var geometries = [...]geometry{
 	portable: {laneBits: 2, tileRows: 2, stripVecs: 64, depth: 128, area: 24 << 10},
-	avx2:     {laneBits: 2, tileRows: 4, stripVecs: 12, depth: 256, area: 26 << 10},
+	avx2:     {laneBits: 2, tileRows: 4, stripVecs: 12, depth: 256, area: 40 << 10},
 	avx512:   {laneBits: 3, tileRows: 8, stripVecs: 16, depth: 272, area: 64 << 10},
 }
 

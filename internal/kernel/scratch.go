@@ -1,10 +1,6 @@
 package kernel
 
-import (
-	"unsafe"
-
-	"github.com/saddle-go/saddle/internal/par"
-)
+import "unsafe"
 
 const lineValues = 8 // float64 values in a cache line
 
@@ -21,14 +17,13 @@ func (b *buffer) take(n int) []float64 {
 }
 
 // lineOffset returns how many values into a cache line x starts.
-func lineOffset(x []float64) int {
-	return int(uintptr(unsafe.Pointer(unsafe.SliceData(x))) / 8 % lineValues)
-}
+func lineOffset(x []float64) int { return int(address(x) / 8 % lineValues) }
+
+// address serves alignment and prefetching. It is never turned back into a pointer.
+func address(x []float64) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(x))) }
 
 // aligned reports whether every row of m starts on a vector boundary.
 func (g *geometry) aligned(m *Mat) bool { return (lineOffset(m.Data)|m.RS)&(1<<g.laneBits-1) == 0 }
-
-var buffers par.Pool[buffer]
 
 // resize returns n elements with arbitrary contents, in the storage of s if they fit.
 func resize[T any](s []T, n int) []T {

@@ -90,8 +90,8 @@ short5:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done7
 
@@ -803,8 +803,8 @@ short49:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done51
 
@@ -1572,8 +1572,8 @@ short95:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done97
 
@@ -2522,8 +2522,8 @@ short139:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done141
 
@@ -3526,8 +3526,8 @@ short184:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done186
 
@@ -4713,8 +4713,8 @@ short228:
 	MOVQ   DX, R12
 	LEAQ   (DX)(DI*4), R13
 	MOVQ   128(AX), R14
-	SHLQ   $0x03, R14
 	ADDQ   DX, R14
+	SUBQ   (AX), R14
 	SUBQ   $0x04, CX
 	JL     done230
 
@@ -6833,7 +6833,7 @@ done348:
 	RET
 
 // func sparseStripAVX512(s *sparseStrip) (ok bool)
-// Requires: AVX, AVX512DQ, AVX512F, BMI2
+// Requires: AVX, AVX512DQ, AVX512F, BMI2, MMX+
 TEXT ·sparseStripAVX512(SB), $0-9
 	MOVQ  s+0(FP), AX
 	MOVQ  144(AX), CX
@@ -6866,6 +6866,17 @@ TEXT ·sparseStripAVX512(SB), $0-9
 	JL    done355
 
 loop354:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last360
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+
+last360:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
@@ -6875,14 +6886,14 @@ loop354:
 
 begin357:
 	CMPB      176(AX), $0x00
-	JE        fresh360
+	JE        fresh361
 	VMOVUPD.Z (DX), K1, Z0
-	JMP       ready361
+	JMP       ready362
 
-fresh360:
+fresh361:
 	VXORPD Z0, Z0, Z0
 
-ready361:
+ready362:
 	CMPQ CX, R12
 	JGE  stop358
 
@@ -6917,32 +6928,44 @@ done355:
 
 from353:
 	SUBQ $0x01, R10
-	JL   done363
+	JL   done364
 
-loop362:
+loop363:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last369
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+
+last369:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin365
+	JL   begin366
 	CMPB 176(AX), $0x00
-	JNE  next367
+	JNE  next368
 
-begin365:
+begin366:
 	CMPB      176(AX), $0x00
-	JE        fresh368
+	JE        fresh370
 	VMOVUPD   (DX), Z0
 	VMOVUPD.Z 64(DX), K1, Z1
-	JMP       ready369
+	JMP       ready371
 
-fresh368:
+fresh370:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 
-ready369:
+ready371:
 	CMPQ CX, R12
-	JGE  stop366
+	JGE  stop367
 
-loop364:
+loop365:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -6953,21 +6976,21 @@ loop364:
 	VFMADD231PD  64(R13), Z31, K1, Z1
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop364
+	JL           loop365
 
-stop366:
+stop367:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, K1, 64(DX)
 
-next367:
+next368:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop362
+	JGE  loop363
 
-done363:
+done364:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
@@ -6975,36 +6998,49 @@ done363:
 
 from352:
 	CMPQ CX, $0x04
-	JGE  from370
+	JGE  from372
 	SUBQ $0x01, R10
-	JL   done372
+	JL   done374
 
-loop371:
+loop373:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last379
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+
+last379:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin374
+	JL   begin376
 	CMPB 176(AX), $0x00
-	JNE  next376
+	JNE  next378
 
-begin374:
+begin376:
 	CMPB      176(AX), $0x00
-	JE        fresh377
+	JE        fresh380
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD.Z 128(DX), K1, Z2
-	JMP       ready378
+	JMP       ready381
 
-fresh377:
+fresh380:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 
-ready378:
+ready381:
 	CMPQ CX, R12
-	JGE  stop375
+	JGE  stop377
 
-loop373:
+loop375:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7016,59 +7052,73 @@ loop373:
 	VFMADD231PD  128(R13), Z31, K1, Z2
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop373
+	JL           loop375
 
-stop375:
+stop377:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, K1, 128(DX)
 
-next376:
+next378:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop371
+	JGE  loop373
 
-done372:
+done374:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from370:
+from372:
 	SUBQ $0x01, R10
-	JL   done380
+	JL   done383
 
-loop379:
+loop382:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last388
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+
+last388:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin382
+	JL   begin385
 	CMPB 176(AX), $0x00
-	JNE  next384
+	JNE  next387
 
-begin382:
+begin385:
 	CMPB      176(AX), $0x00
-	JE        fresh385
+	JE        fresh389
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
 	VMOVUPD.Z 192(DX), K1, Z3
-	JMP       ready386
+	JMP       ready390
 
-fresh385:
+fresh389:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 
-ready386:
+ready390:
 	CMPQ CX, R12
-	JGE  stop383
+	JGE  stop386
 
-loop381:
+loop384:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7081,23 +7131,23 @@ loop381:
 	VFMADD231PD  192(R13), Z31, K1, Z3
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop381
+	JL           loop384
 
-stop383:
+stop386:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
 	VMOVUPD Z3, K1, 192(DX)
 
-next384:
+next387:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop379
+	JGE  loop382
 
-done380:
+done383:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
@@ -7105,42 +7155,57 @@ done380:
 
 from351:
 	CMPQ CX, $0x07
-	JGE  from387
+	JGE  from391
 	CMPQ CX, $0x06
-	JGE  from388
+	JGE  from392
 	SUBQ $0x01, R10
-	JL   done390
+	JL   done394
 
-loop389:
+loop393:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last399
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+
+last399:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin392
+	JL   begin396
 	CMPB 176(AX), $0x00
-	JNE  next394
+	JNE  next398
 
-begin392:
+begin396:
 	CMPB      176(AX), $0x00
-	JE        fresh395
+	JE        fresh400
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
 	VMOVUPD   192(DX), Z3
 	VMOVUPD.Z 256(DX), K1, Z4
-	JMP       ready396
+	JMP       ready401
 
-fresh395:
+fresh400:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
 	VXORPD Z3, Z3, Z3
 	VXORPD Z4, Z4, Z4
 
-ready396:
+ready401:
 	CMPQ CX, R12
-	JGE  stop393
+	JGE  stop397
 
-loop391:
+loop395:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7154,53 +7219,69 @@ loop391:
 	VFMADD231PD  256(R13), Z31, K1, Z4
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop391
+	JL           loop395
 
-stop393:
+stop397:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
 	VMOVUPD Z3, 192(DX)
 	VMOVUPD Z4, K1, 256(DX)
 
-next394:
+next398:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop389
+	JGE  loop393
 
-done390:
+done394:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from388:
+from392:
 	SUBQ $0x01, R10
-	JL   done398
+	JL   done403
 
-loop397:
+loop402:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last408
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+
+last408:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin400
+	JL   begin405
 	CMPB 176(AX), $0x00
-	JNE  next402
+	JNE  next407
 
-begin400:
+begin405:
 	CMPB      176(AX), $0x00
-	JE        fresh403
+	JE        fresh409
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
 	VMOVUPD   192(DX), Z3
 	VMOVUPD   256(DX), Z4
 	VMOVUPD.Z 320(DX), K1, Z5
-	JMP       ready404
+	JMP       ready410
 
-fresh403:
+fresh409:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7208,11 +7289,11 @@ fresh403:
 	VXORPD Z4, Z4, Z4
 	VXORPD Z5, Z5, Z5
 
-ready404:
+ready410:
 	CMPQ CX, R12
-	JGE  stop401
+	JGE  stop406
 
-loop399:
+loop404:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7227,9 +7308,9 @@ loop399:
 	VFMADD231PD  320(R13), Z31, K1, Z5
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop399
+	JL           loop404
 
-stop401:
+stop406:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7237,37 +7318,54 @@ stop401:
 	VMOVUPD Z4, 256(DX)
 	VMOVUPD Z5, K1, 320(DX)
 
-next402:
+next407:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop397
+	JGE  loop402
 
-done398:
+done403:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from387:
+from391:
 	CMPQ CX, $0x08
-	JGE  from405
+	JGE  from411
 	SUBQ $0x01, R10
-	JL   done407
+	JL   done413
 
-loop406:
+loop412:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last418
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+
+last418:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin409
+	JL   begin415
 	CMPB 176(AX), $0x00
-	JNE  next411
+	JNE  next417
 
-begin409:
+begin415:
 	CMPB      176(AX), $0x00
-	JE        fresh412
+	JE        fresh419
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7275,9 +7373,9 @@ begin409:
 	VMOVUPD   256(DX), Z4
 	VMOVUPD   320(DX), Z5
 	VMOVUPD.Z 384(DX), K1, Z6
-	JMP       ready413
+	JMP       ready420
 
-fresh412:
+fresh419:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7286,11 +7384,11 @@ fresh412:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 
-ready413:
+ready420:
 	CMPQ CX, R12
-	JGE  stop410
+	JGE  stop416
 
-loop408:
+loop414:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7306,9 +7404,9 @@ loop408:
 	VFMADD231PD  384(R13), Z31, K1, Z6
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop408
+	JL           loop414
 
-stop410:
+stop416:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7317,35 +7415,53 @@ stop410:
 	VMOVUPD Z5, 320(DX)
 	VMOVUPD Z6, K1, 384(DX)
 
-next411:
+next417:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop406
+	JGE  loop412
 
-done407:
+done413:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from405:
+from411:
 	SUBQ $0x01, R10
-	JL   done415
+	JL   done422
 
-loop414:
+loop421:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last427
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+
+last427:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin417
+	JL   begin424
 	CMPB 176(AX), $0x00
-	JNE  next419
+	JNE  next426
 
-begin417:
+begin424:
 	CMPB      176(AX), $0x00
-	JE        fresh420
+	JE        fresh428
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7354,9 +7470,9 @@ begin417:
 	VMOVUPD   320(DX), Z5
 	VMOVUPD   384(DX), Z6
 	VMOVUPD.Z 448(DX), K1, Z7
-	JMP       ready421
+	JMP       ready429
 
-fresh420:
+fresh428:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7366,11 +7482,11 @@ fresh420:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 
-ready421:
+ready429:
 	CMPQ CX, R12
-	JGE  stop418
+	JGE  stop425
 
-loop416:
+loop423:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7387,9 +7503,9 @@ loop416:
 	VFMADD231PD  448(R13), Z31, K1, Z7
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop416
+	JL           loop423
 
-stop418:
+stop425:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7399,15 +7515,15 @@ stop418:
 	VMOVUPD Z6, 384(DX)
 	VMOVUPD Z7, K1, 448(DX)
 
-next419:
+next426:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop414
+	JGE  loop421
 
-done415:
+done422:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
@@ -7415,101 +7531,34 @@ done415:
 
 from350:
 	CMPQ CX, $0x0d
-	JGE  from422
+	JGE  from430
 	CMPQ CX, $0x0b
-	JGE  from423
+	JGE  from431
 	CMPQ CX, $0x0a
-	JGE  from424
-	SUBQ $0x01, R10
-	JL   done426
-
-loop425:
-	MOVQ (R8), CX
-	MOVQ (R9), R12
-	CMPQ CX, R12
-	JL   begin428
-	CMPB 176(AX), $0x00
-	JNE  next430
-
-begin428:
-	CMPB      176(AX), $0x00
-	JE        fresh431
-	VMOVUPD   (DX), Z0
-	VMOVUPD   64(DX), Z1
-	VMOVUPD   128(DX), Z2
-	VMOVUPD   192(DX), Z3
-	VMOVUPD   256(DX), Z4
-	VMOVUPD   320(DX), Z5
-	VMOVUPD   384(DX), Z6
-	VMOVUPD   448(DX), Z7
-	VMOVUPD.Z 512(DX), K1, Z8
-	JMP       ready432
-
-fresh431:
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-
-ready432:
-	CMPQ CX, R12
-	JGE  stop429
-
-loop427:
-	MOVLQSX      (SI)(CX*4), R13
-	CMPQ         R13, 152(AX)
-	JCC          bad349
-	IMULQ        R11, R13
-	ADDQ         BX, R13
-	VBROADCASTSD (DI)(CX*8), Z31
-	VFMADD231PD  (R13), Z31, Z0
-	VFMADD231PD  64(R13), Z31, Z1
-	VFMADD231PD  128(R13), Z31, Z2
-	VFMADD231PD  192(R13), Z31, Z3
-	VFMADD231PD  256(R13), Z31, Z4
-	VFMADD231PD  320(R13), Z31, Z5
-	VFMADD231PD  384(R13), Z31, Z6
-	VFMADD231PD  448(R13), Z31, Z7
-	VFMADD231PD  512(R13), Z31, K1, Z8
-	INCQ         CX
-	CMPQ         CX, R12
-	JL           loop427
-
-stop429:
-	VMOVUPD Z0, (DX)
-	VMOVUPD Z1, 64(DX)
-	VMOVUPD Z2, 128(DX)
-	VMOVUPD Z3, 192(DX)
-	VMOVUPD Z4, 256(DX)
-	VMOVUPD Z5, 320(DX)
-	VMOVUPD Z6, 384(DX)
-	VMOVUPD Z7, 448(DX)
-	VMOVUPD Z8, K1, 512(DX)
-
-next430:
-	MOVQ 168(AX), CX
-	LEAQ (DX)(CX*8), DX
-	ADDQ $0x08, R8
-	ADDQ $0x08, R9
-	SUBQ $0x01, R10
-	JGE  loop425
-
-done426:
-	ADDQ $0x01, R10
-	MOVB $0x01, ok+8(FP)
-	VZEROUPPER
-	RET
-
-from424:
+	JGE  from432
 	SUBQ $0x01, R10
 	JL   done434
 
 loop433:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last439
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+
+last439:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
@@ -7519,7 +7568,7 @@ loop433:
 
 begin436:
 	CMPB      176(AX), $0x00
-	JE        fresh439
+	JE        fresh440
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7528,11 +7577,10 @@ begin436:
 	VMOVUPD   320(DX), Z5
 	VMOVUPD   384(DX), Z6
 	VMOVUPD   448(DX), Z7
-	VMOVUPD   512(DX), Z8
-	VMOVUPD.Z 576(DX), K1, Z9
-	JMP       ready440
+	VMOVUPD.Z 512(DX), K1, Z8
+	JMP       ready441
 
-fresh439:
+fresh440:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7542,9 +7590,8 @@ fresh439:
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
 	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
 
-ready440:
+ready441:
 	CMPQ CX, R12
 	JGE  stop437
 
@@ -7563,8 +7610,7 @@ loop435:
 	VFMADD231PD  320(R13), Z31, Z5
 	VFMADD231PD  384(R13), Z31, Z6
 	VFMADD231PD  448(R13), Z31, Z7
-	VFMADD231PD  512(R13), Z31, Z8
-	VFMADD231PD  576(R13), Z31, K1, Z9
+	VFMADD231PD  512(R13), Z31, K1, Z8
 	INCQ         CX
 	CMPQ         CX, R12
 	JL           loop435
@@ -7578,8 +7624,7 @@ stop437:
 	VMOVUPD Z5, 320(DX)
 	VMOVUPD Z6, 384(DX)
 	VMOVUPD Z7, 448(DX)
-	VMOVUPD Z8, 512(DX)
-	VMOVUPD Z9, K1, 576(DX)
+	VMOVUPD Z8, K1, 512(DX)
 
 next438:
 	MOVQ 168(AX), CX
@@ -7595,13 +7640,31 @@ done434:
 	VZEROUPPER
 	RET
 
-from423:
-	CMPQ CX, $0x0c
-	JGE  from441
+from432:
 	SUBQ $0x01, R10
 	JL   done443
 
 loop442:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last448
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+
+last448:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
@@ -7611,7 +7674,7 @@ loop442:
 
 begin445:
 	CMPB      176(AX), $0x00
-	JE        fresh448
+	JE        fresh449
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7621,11 +7684,10 @@ begin445:
 	VMOVUPD   384(DX), Z6
 	VMOVUPD   448(DX), Z7
 	VMOVUPD   512(DX), Z8
-	VMOVUPD   576(DX), Z9
-	VMOVUPD.Z 640(DX), K1, Z10
-	JMP       ready449
+	VMOVUPD.Z 576(DX), K1, Z9
+	JMP       ready450
 
-fresh448:
+fresh449:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7636,9 +7698,8 @@ fresh448:
 	VXORPD Z7, Z7, Z7
 	VXORPD Z8, Z8, Z8
 	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
 
-ready449:
+ready450:
 	CMPQ CX, R12
 	JGE  stop446
 
@@ -7658,8 +7719,7 @@ loop444:
 	VFMADD231PD  384(R13), Z31, Z6
 	VFMADD231PD  448(R13), Z31, Z7
 	VFMADD231PD  512(R13), Z31, Z8
-	VFMADD231PD  576(R13), Z31, Z9
-	VFMADD231PD  640(R13), Z31, K1, Z10
+	VFMADD231PD  576(R13), Z31, K1, Z9
 	INCQ         CX
 	CMPQ         CX, R12
 	JL           loop444
@@ -7674,8 +7734,7 @@ stop446:
 	VMOVUPD Z6, 384(DX)
 	VMOVUPD Z7, 448(DX)
 	VMOVUPD Z8, 512(DX)
-	VMOVUPD Z9, 576(DX)
-	VMOVUPD Z10, K1, 640(DX)
+	VMOVUPD Z9, K1, 576(DX)
 
 next447:
 	MOVQ 168(AX), CX
@@ -7691,21 +7750,160 @@ done443:
 	VZEROUPPER
 	RET
 
-from441:
+from431:
+	CMPQ CX, $0x0c
+	JGE  from451
 	SUBQ $0x01, R10
-	JL   done451
+	JL   done453
 
-loop450:
+loop452:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last458
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+
+last458:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin453
+	JL   begin455
 	CMPB 176(AX), $0x00
-	JNE  next455
+	JNE  next457
 
-begin453:
+begin455:
 	CMPB      176(AX), $0x00
-	JE        fresh456
+	JE        fresh459
+	VMOVUPD   (DX), Z0
+	VMOVUPD   64(DX), Z1
+	VMOVUPD   128(DX), Z2
+	VMOVUPD   192(DX), Z3
+	VMOVUPD   256(DX), Z4
+	VMOVUPD   320(DX), Z5
+	VMOVUPD   384(DX), Z6
+	VMOVUPD   448(DX), Z7
+	VMOVUPD   512(DX), Z8
+	VMOVUPD   576(DX), Z9
+	VMOVUPD.Z 640(DX), K1, Z10
+	JMP       ready460
+
+fresh459:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	VXORPD Z8, Z8, Z8
+	VXORPD Z9, Z9, Z9
+	VXORPD Z10, Z10, Z10
+
+ready460:
+	CMPQ CX, R12
+	JGE  stop456
+
+loop454:
+	MOVLQSX      (SI)(CX*4), R13
+	CMPQ         R13, 152(AX)
+	JCC          bad349
+	IMULQ        R11, R13
+	ADDQ         BX, R13
+	VBROADCASTSD (DI)(CX*8), Z31
+	VFMADD231PD  (R13), Z31, Z0
+	VFMADD231PD  64(R13), Z31, Z1
+	VFMADD231PD  128(R13), Z31, Z2
+	VFMADD231PD  192(R13), Z31, Z3
+	VFMADD231PD  256(R13), Z31, Z4
+	VFMADD231PD  320(R13), Z31, Z5
+	VFMADD231PD  384(R13), Z31, Z6
+	VFMADD231PD  448(R13), Z31, Z7
+	VFMADD231PD  512(R13), Z31, Z8
+	VFMADD231PD  576(R13), Z31, Z9
+	VFMADD231PD  640(R13), Z31, K1, Z10
+	INCQ         CX
+	CMPQ         CX, R12
+	JL           loop454
+
+stop456:
+	VMOVUPD Z0, (DX)
+	VMOVUPD Z1, 64(DX)
+	VMOVUPD Z2, 128(DX)
+	VMOVUPD Z3, 192(DX)
+	VMOVUPD Z4, 256(DX)
+	VMOVUPD Z5, 320(DX)
+	VMOVUPD Z6, 384(DX)
+	VMOVUPD Z7, 448(DX)
+	VMOVUPD Z8, 512(DX)
+	VMOVUPD Z9, 576(DX)
+	VMOVUPD Z10, K1, 640(DX)
+
+next457:
+	MOVQ 168(AX), CX
+	LEAQ (DX)(CX*8), DX
+	ADDQ $0x08, R8
+	ADDQ $0x08, R9
+	SUBQ $0x01, R10
+	JGE  loop452
+
+done453:
+	ADDQ $0x01, R10
+	MOVB $0x01, ok+8(FP)
+	VZEROUPPER
+	RET
+
+from451:
+	SUBQ $0x01, R10
+	JL   done462
+
+loop461:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last467
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+	PREFETCHT0 704(R12)
+
+last467:
+	MOVQ (R8), CX
+	MOVQ (R9), R12
+	CMPQ CX, R12
+	JL   begin464
+	CMPB 176(AX), $0x00
+	JNE  next466
+
+begin464:
+	CMPB      176(AX), $0x00
+	JE        fresh468
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7718,9 +7916,9 @@ begin453:
 	VMOVUPD   576(DX), Z9
 	VMOVUPD   640(DX), Z10
 	VMOVUPD.Z 704(DX), K1, Z11
-	JMP       ready457
+	JMP       ready469
 
-fresh456:
+fresh468:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7734,11 +7932,11 @@ fresh456:
 	VXORPD Z10, Z10, Z10
 	VXORPD Z11, Z11, Z11
 
-ready457:
+ready469:
 	CMPQ CX, R12
-	JGE  stop454
+	JGE  stop465
 
-loop452:
+loop463:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7759,9 +7957,9 @@ loop452:
 	VFMADD231PD  704(R13), Z31, K1, Z11
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop452
+	JL           loop463
 
-stop454:
+stop465:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7775,39 +7973,62 @@ stop454:
 	VMOVUPD Z10, 640(DX)
 	VMOVUPD Z11, K1, 704(DX)
 
-next455:
+next466:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop450
+	JGE  loop461
 
-done451:
+done462:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from422:
+from430:
 	CMPQ CX, $0x0f
-	JGE  from458
+	JGE  from470
 	CMPQ CX, $0x0e
-	JGE  from459
+	JGE  from471
 	SUBQ $0x01, R10
-	JL   done461
+	JL   done473
 
-loop460:
+loop472:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last478
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+	PREFETCHT0 704(R12)
+	PREFETCHT0 768(R12)
+
+last478:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin463
+	JL   begin475
 	CMPB 176(AX), $0x00
-	JNE  next465
+	JNE  next477
 
-begin463:
+begin475:
 	CMPB      176(AX), $0x00
-	JE        fresh466
+	JE        fresh479
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7821,9 +8042,9 @@ begin463:
 	VMOVUPD   640(DX), Z10
 	VMOVUPD   704(DX), Z11
 	VMOVUPD.Z 768(DX), K1, Z12
-	JMP       ready467
+	JMP       ready480
 
-fresh466:
+fresh479:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7838,11 +8059,11 @@ fresh466:
 	VXORPD Z11, Z11, Z11
 	VXORPD Z12, Z12, Z12
 
-ready467:
+ready480:
 	CMPQ CX, R12
-	JGE  stop464
+	JGE  stop476
 
-loop462:
+loop474:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7864,9 +8085,9 @@ loop462:
 	VFMADD231PD  768(R13), Z31, K1, Z12
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop462
+	JL           loop474
 
-stop464:
+stop476:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7881,35 +8102,59 @@ stop464:
 	VMOVUPD Z11, 704(DX)
 	VMOVUPD Z12, K1, 768(DX)
 
-next465:
+next477:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop460
+	JGE  loop472
 
-done461:
+done473:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from459:
+from471:
 	SUBQ $0x01, R10
-	JL   done469
+	JL   done482
 
-loop468:
+loop481:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last487
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+	PREFETCHT0 704(R12)
+	PREFETCHT0 768(R12)
+	PREFETCHT0 832(R12)
+
+last487:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin471
+	JL   begin484
 	CMPB 176(AX), $0x00
-	JNE  next473
+	JNE  next486
 
-begin471:
+begin484:
 	CMPB      176(AX), $0x00
-	JE        fresh474
+	JE        fresh488
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -7924,9 +8169,9 @@ begin471:
 	VMOVUPD   704(DX), Z11
 	VMOVUPD   768(DX), Z12
 	VMOVUPD.Z 832(DX), K1, Z13
-	JMP       ready475
+	JMP       ready489
 
-fresh474:
+fresh488:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -7942,11 +8187,11 @@ fresh474:
 	VXORPD Z12, Z12, Z12
 	VXORPD Z13, Z13, Z13
 
-ready475:
+ready489:
 	CMPQ CX, R12
-	JGE  stop472
+	JGE  stop485
 
-loop470:
+loop483:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -7969,9 +8214,9 @@ loop470:
 	VFMADD231PD  832(R13), Z31, K1, Z13
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop470
+	JL           loop483
 
-stop472:
+stop485:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -7987,37 +8232,62 @@ stop472:
 	VMOVUPD Z12, 768(DX)
 	VMOVUPD Z13, K1, 832(DX)
 
-next473:
+next486:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop468
+	JGE  loop481
 
-done469:
+done482:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from458:
+from470:
 	CMPQ CX, $0x10
-	JGE  from476
+	JGE  from490
 	SUBQ $0x01, R10
-	JL   done478
+	JL   done492
 
-loop477:
+loop491:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last497
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+	PREFETCHT0 704(R12)
+	PREFETCHT0 768(R12)
+	PREFETCHT0 832(R12)
+	PREFETCHT0 896(R12)
+
+last497:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin480
+	JL   begin494
 	CMPB 176(AX), $0x00
-	JNE  next482
+	JNE  next496
 
-begin480:
+begin494:
 	CMPB      176(AX), $0x00
-	JE        fresh483
+	JE        fresh498
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -8033,9 +8303,9 @@ begin480:
 	VMOVUPD   768(DX), Z12
 	VMOVUPD   832(DX), Z13
 	VMOVUPD.Z 896(DX), K1, Z14
-	JMP       ready484
+	JMP       ready499
 
-fresh483:
+fresh498:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8052,11 +8322,11 @@ fresh483:
 	VXORPD Z13, Z13, Z13
 	VXORPD Z14, Z14, Z14
 
-ready484:
+ready499:
 	CMPQ CX, R12
-	JGE  stop481
+	JGE  stop495
 
-loop479:
+loop493:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -8080,9 +8350,9 @@ loop479:
 	VFMADD231PD  896(R13), Z31, K1, Z14
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop479
+	JL           loop493
 
-stop481:
+stop495:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -8099,35 +8369,61 @@ stop481:
 	VMOVUPD Z13, 832(DX)
 	VMOVUPD Z14, K1, 896(DX)
 
-next482:
+next496:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop477
+	JGE  loop491
 
-done478:
+done492:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from476:
+from490:
 	SUBQ $0x01, R10
-	JL   done486
+	JL   done501
 
-loop485:
+loop500:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last506
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+	PREFETCHT0 384(R12)
+	PREFETCHT0 448(R12)
+	PREFETCHT0 512(R12)
+	PREFETCHT0 576(R12)
+	PREFETCHT0 640(R12)
+	PREFETCHT0 704(R12)
+	PREFETCHT0 768(R12)
+	PREFETCHT0 832(R12)
+	PREFETCHT0 896(R12)
+	PREFETCHT0 960(R12)
+
+last506:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin488
+	JL   begin503
 	CMPB 176(AX), $0x00
-	JNE  next490
+	JNE  next505
 
-begin488:
+begin503:
 	CMPB      176(AX), $0x00
-	JE        fresh491
+	JE        fresh507
 	VMOVUPD   (DX), Z0
 	VMOVUPD   64(DX), Z1
 	VMOVUPD   128(DX), Z2
@@ -8144,9 +8440,9 @@ begin488:
 	VMOVUPD   832(DX), Z13
 	VMOVUPD   896(DX), Z14
 	VMOVUPD.Z 960(DX), K1, Z15
-	JMP       ready492
+	JMP       ready508
 
-fresh491:
+fresh507:
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -8164,11 +8460,11 @@ fresh491:
 	VXORPD Z14, Z14, Z14
 	VXORPD Z15, Z15, Z15
 
-ready492:
+ready508:
 	CMPQ CX, R12
-	JGE  stop489
+	JGE  stop504
 
-loop487:
+loop502:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
 	JCC          bad349
@@ -8193,9 +8489,9 @@ loop487:
 	VFMADD231PD  960(R13), Z31, K1, Z15
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop487
+	JL           loop502
 
-stop489:
+stop504:
 	VMOVUPD Z0, (DX)
 	VMOVUPD Z1, 64(DX)
 	VMOVUPD Z2, 128(DX)
@@ -8213,15 +8509,15 @@ stop489:
 	VMOVUPD Z14, 896(DX)
 	VMOVUPD Z15, K1, 960(DX)
 
-next490:
+next505:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop485
+	JGE  loop500
 
-done486:
+done501:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
@@ -8251,9 +8547,9 @@ TEXT ·dotAVX512(SB), $0-32
 	XORQ   BX, BX
 	LEAQ   -1(AX), AX
 	SUBQ   $0x20, AX
-	JL     done494
+	JL     done510
 
-loop493:
+loop509:
 	VMOVUPD     (CX)(BX*1), Z8
 	VMOVUPD     (DX)(BX*1), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -8268,22 +8564,22 @@ loop493:
 	VFMADD231PD Z9, Z8, Z3
 	ADDQ        $+256, BX
 	SUBQ        $0x20, AX
-	JGE         loop493
+	JGE         loop509
 
-done494:
+done510:
 	ADDQ $0x20, AX
 	SUBQ $0x08, AX
-	JL   done496
+	JL   done512
 
-loop495:
+loop511:
 	VMOVUPD     (CX)(BX*1), Z8
 	VMOVUPD     (DX)(BX*1), Z9
 	VFMADD231PD Z9, Z8, Z0
 	ADDQ        $0x40, BX
 	SUBQ        $0x08, AX
-	JGE         loop495
+	JGE         loop511
 
-done496:
+done512:
 	ADDQ          $0x08, AX
 	VMOVUPD.Z     (CX)(BX*1), K1, Z8
 	VMOVUPD.Z     (DX)(BX*1), K1, Z9
@@ -8319,9 +8615,9 @@ TEXT ·sumAVX512(SB), $0-24
 	XORQ   DX, DX
 	LEAQ   -1(AX), AX
 	SUBQ   $0x20, AX
-	JL     done498
+	JL     done514
 
-loop497:
+loop513:
 	VMOVUPD (CX)(DX*1), Z9
 	VADDPD  Z9, Z0, Z0
 	VMOVUPD 64(CX)(DX*1), Z9
@@ -8332,21 +8628,21 @@ loop497:
 	VADDPD  Z9, Z3, Z3
 	ADDQ    $+256, DX
 	SUBQ    $0x20, AX
-	JGE     loop497
+	JGE     loop513
 
-done498:
+done514:
 	ADDQ $0x20, AX
 	SUBQ $0x08, AX
-	JL   done500
+	JL   done516
 
-loop499:
+loop515:
 	VMOVUPD (CX)(DX*1), Z9
 	VADDPD  Z9, Z0, Z0
 	ADDQ    $0x40, DX
 	SUBQ    $0x08, AX
-	JGE     loop499
+	JGE     loop515
 
-done500:
+done516:
 	ADDQ          $0x08, AX
 	VMOVUPD.Z     (CX)(DX*1), K1, Z9
 	VADDPD        Z9, Z0, Z0
@@ -8383,9 +8679,9 @@ TEXT ·dotRowsAVX512(SB), $0-65
 	SHLQ   $0x03, R8
 	VMOVSD alpha+56(FP), X13
 	SUBQ   $0x04, SI
-	JL     done502
+	JL     done518
 
-loop501:
+loop517:
 	MOVQ   BX, R9
 	ADDQ   DI, BX
 	MOVQ   BX, R10
@@ -8405,9 +8701,9 @@ loop501:
 	XORQ   R13, R13
 	LEAQ   -1(AX), R14
 	SUBQ   $0x10, R14
-	JL     done504
+	JL     done520
 
-loop503:
+loop519:
 	VMOVUPD     (CX)(R13*1), Z8
 	VMOVUPD     (R9)(R13*1), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -8428,14 +8724,14 @@ loop503:
 	VFMADD231PD Z9, Z8, Z7
 	ADDQ        $+128, R13
 	SUBQ        $0x10, R14
-	JGE         loop503
+	JGE         loop519
 
-done504:
+done520:
 	ADDQ $0x10, R14
 	SUBQ $0x08, R14
-	JL   done506
+	JL   done522
 
-loop505:
+loop521:
 	VMOVUPD     (CX)(R13*1), Z8
 	VMOVUPD     (R9)(R13*1), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -8447,9 +8743,9 @@ loop505:
 	VFMADD231PD Z9, Z8, Z6
 	ADDQ        $0x40, R13
 	SUBQ        $0x08, R14
-	JGE         loop505
+	JGE         loop521
 
-done506:
+done522:
 	ADDQ          $0x08, R14
 	VMOVUPD.Z     (CX)(R13*1), K1, Z8
 	VMOVUPD.Z     (R9)(R13*1), K1, Z9
@@ -8490,45 +8786,45 @@ done506:
 	VADDPD        X9, X6, X6
 	VMULSD        X13, X0, X0
 	CMPB          add+64(FP), $0x00
-	JE            set507
+	JE            set523
 	VADDSD        (DX), X0, X0
 
-set507:
+set523:
 	VMOVSD X0, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X2, X2
 	CMPB   add+64(FP), $0x00
-	JE     set508
+	JE     set524
 	VADDSD (DX), X2, X2
 
-set508:
+set524:
 	VMOVSD X2, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X4, X4
 	CMPB   add+64(FP), $0x00
-	JE     set509
+	JE     set525
 	VADDSD (DX), X4, X4
 
-set509:
+set525:
 	VMOVSD X4, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X6, X6
 	CMPB   add+64(FP), $0x00
-	JE     set510
+	JE     set526
 	VADDSD (DX), X6, X6
 
-set510:
+set526:
 	VMOVSD X6, (DX)
 	ADDQ   R8, DX
 	SUBQ   $0x04, SI
-	JGE    loop501
+	JGE    loop517
 
-done502:
+done518:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done512
+	JL   done528
 
-loop511:
+loop527:
 	MOVQ   BX, R9
 	ADDQ   DI, BX
 	VXORPD Z0, Z0, Z0
@@ -8536,9 +8832,9 @@ loop511:
 	XORQ   R10, R10
 	LEAQ   -1(AX), R11
 	SUBQ   $0x10, R11
-	JL     done514
+	JL     done530
 
-loop513:
+loop529:
 	VMOVUPD     (CX)(R10*1), Z8
 	VMOVUPD     (R9)(R10*1), Z9
 	VFMADD231PD Z9, Z8, Z0
@@ -8547,22 +8843,22 @@ loop513:
 	VFMADD231PD Z9, Z8, Z1
 	ADDQ        $+128, R10
 	SUBQ        $0x10, R11
-	JGE         loop513
+	JGE         loop529
 
-done514:
+done530:
 	ADDQ $0x10, R11
 	SUBQ $0x08, R11
-	JL   done516
+	JL   done532
 
-loop515:
+loop531:
 	VMOVUPD     (CX)(R10*1), Z8
 	VMOVUPD     (R9)(R10*1), Z9
 	VFMADD231PD Z9, Z8, Z0
 	ADDQ        $0x40, R10
 	SUBQ        $0x08, R11
-	JGE         loop515
+	JGE         loop531
 
-done516:
+done532:
 	ADDQ          $0x08, R11
 	VMOVUPD.Z     (CX)(R10*1), K1, Z8
 	VMOVUPD.Z     (R9)(R10*1), K1, Z9
@@ -8576,16 +8872,16 @@ done516:
 	VADDPD        X9, X0, X0
 	VMULSD        X13, X0, X0
 	CMPB          add+64(FP), $0x00
-	JE            set517
+	JE            set533
 	VADDSD        (DX), X0, X0
 
-set517:
+set533:
 	VMOVSD X0, (DX)
 	ADDQ   R8, DX
 	SUBQ   $0x01, SI
-	JGE    loop511
+	JGE    loop527
 
-done512:
+done528:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -8606,9 +8902,9 @@ TEXT ·sumRowsAVX512(SB), $0-40
 	MOVQ  ars+32(FP), SI
 	SHLQ  $0x03, SI
 	SUBQ  $0x04, BX
-	JL    done519
+	JL    done535
 
-loop518:
+loop534:
 	MOVQ   DX, DI
 	ADDQ   SI, DX
 	MOVQ   DX, R8
@@ -8628,9 +8924,9 @@ loop518:
 	XORQ   R11, R11
 	LEAQ   -1(AX), R12
 	SUBQ   $0x10, R12
-	JL     done521
+	JL     done537
 
-loop520:
+loop536:
 	VMOVUPD (DI)(R11*1), Z9
 	VADDPD  Z9, Z0, Z0
 	VMOVUPD (R8)(R11*1), Z9
@@ -8649,14 +8945,14 @@ loop520:
 	VADDPD  Z9, Z7, Z7
 	ADDQ    $+128, R11
 	SUBQ    $0x10, R12
-	JGE     loop520
+	JGE     loop536
 
-done521:
+done537:
 	ADDQ $0x10, R12
 	SUBQ $0x08, R12
-	JL   done523
+	JL   done539
 
-loop522:
+loop538:
 	VMOVUPD (DI)(R11*1), Z9
 	VADDPD  Z9, Z0, Z0
 	VMOVUPD (R8)(R11*1), Z9
@@ -8667,9 +8963,9 @@ loop522:
 	VADDPD  Z9, Z6, Z6
 	ADDQ    $0x40, R11
 	SUBQ    $0x08, R12
-	JGE     loop522
+	JGE     loop538
 
-done523:
+done539:
 	ADDQ          $0x08, R12
 	VMOVUPD.Z     (DI)(R11*1), K1, Z9
 	VADDPD        Z9, Z0, Z0
@@ -8716,14 +9012,14 @@ done523:
 	VMOVSD        X6, (CX)
 	ADDQ          $0x08, CX
 	SUBQ          $0x04, BX
-	JGE           loop518
+	JGE           loop534
 
-done519:
+done535:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done525
+	JL   done541
 
-loop524:
+loop540:
 	MOVQ   DX, DI
 	ADDQ   SI, DX
 	VXORPD Z0, Z0, Z0
@@ -8731,30 +9027,30 @@ loop524:
 	XORQ   R8, R8
 	LEAQ   -1(AX), R9
 	SUBQ   $0x10, R9
-	JL     done527
+	JL     done543
 
-loop526:
+loop542:
 	VMOVUPD (DI)(R8*1), Z9
 	VADDPD  Z9, Z0, Z0
 	VMOVUPD 64(DI)(R8*1), Z9
 	VADDPD  Z9, Z1, Z1
 	ADDQ    $+128, R8
 	SUBQ    $0x10, R9
-	JGE     loop526
+	JGE     loop542
 
-done527:
+done543:
 	ADDQ $0x10, R9
 	SUBQ $0x08, R9
-	JL   done529
+	JL   done545
 
-loop528:
+loop544:
 	VMOVUPD (DI)(R8*1), Z9
 	VADDPD  Z9, Z0, Z0
 	ADDQ    $0x40, R8
 	SUBQ    $0x08, R9
-	JGE     loop528
+	JGE     loop544
 
-done529:
+done545:
 	ADDQ          $0x08, R9
 	VMOVUPD.Z     (DI)(R8*1), K1, Z9
 	VADDPD        Z9, Z0, Z0
@@ -8768,9 +9064,9 @@ done529:
 	VMOVSD        X0, (CX)
 	ADDQ          $0x08, CX
 	SUBQ          $0x01, BX
-	JGE           loop524
+	JGE           loop540
 
-done525:
+done541:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -8794,9 +9090,9 @@ TEXT ·maxRowsAVX512(SB), $0-40
 	MOVQ         ars+32(FP), SI
 	SHLQ         $0x03, SI
 	SUBQ         $0x04, BX
-	JL           done531
+	JL           done547
 
-loop530:
+loop546:
 	MOVQ         DX, DI
 	ADDQ         SI, DX
 	MOVQ         DX, R8
@@ -8816,9 +9112,9 @@ loop530:
 	XORQ         R11, R11
 	LEAQ         -1(AX), R12
 	SUBQ         $0x10, R12
-	JL           done533
+	JL           done549
 
-loop532:
+loop548:
 	VMOVUPD (DI)(R11*1), Z9
 	VXORPD  Z11, Z9, Z9
 	VMINPD  Z9, Z0, Z10
@@ -8861,14 +9157,14 @@ loop532:
 	VORPD   Z10, Z7, Z7
 	ADDQ    $+128, R11
 	SUBQ    $0x10, R12
-	JGE     loop532
+	JGE     loop548
 
-done533:
+done549:
 	ADDQ $0x10, R12
 	SUBQ $0x08, R12
-	JL   done535
+	JL   done551
 
-loop534:
+loop550:
 	VMOVUPD (DI)(R11*1), Z9
 	VXORPD  Z11, Z9, Z9
 	VMINPD  Z9, Z0, Z10
@@ -8891,9 +9187,9 @@ loop534:
 	VORPD   Z10, Z6, Z6
 	ADDQ    $0x40, R11
 	SUBQ    $0x08, R12
-	JGE     loop534
+	JGE     loop550
 
-done535:
+done551:
 	ADDQ          $0x08, R12
 	VMOVUPD.Z     (DI)(R11*1), K1, Z9
 	VORPD         Z12, Z9, Z9
@@ -8992,14 +9288,14 @@ done535:
 	VMOVSD        X6, (CX)
 	ADDQ          $0x08, CX
 	SUBQ          $0x04, BX
-	JGE           loop530
+	JGE           loop546
 
-done531:
+done547:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done537
+	JL   done553
 
-loop536:
+loop552:
 	MOVQ         DX, DI
 	ADDQ         SI, DX
 	VBROADCASTSD k7ff0000000000000<>+0(SB), Z0
@@ -9007,9 +9303,9 @@ loop536:
 	XORQ         R8, R8
 	LEAQ         -1(AX), R9
 	SUBQ         $0x10, R9
-	JL           done539
+	JL           done555
 
-loop538:
+loop554:
 	VMOVUPD (DI)(R8*1), Z9
 	VXORPD  Z11, Z9, Z9
 	VMINPD  Z9, Z0, Z10
@@ -9022,14 +9318,14 @@ loop538:
 	VORPD   Z10, Z1, Z1
 	ADDQ    $+128, R8
 	SUBQ    $0x10, R9
-	JGE     loop538
+	JGE     loop554
 
-done539:
+done555:
 	ADDQ $0x10, R9
 	SUBQ $0x08, R9
-	JL   done541
+	JL   done557
 
-loop540:
+loop556:
 	VMOVUPD (DI)(R8*1), Z9
 	VXORPD  Z11, Z9, Z9
 	VMINPD  Z9, Z0, Z10
@@ -9037,9 +9333,9 @@ loop540:
 	VORPD   Z10, Z0, Z0
 	ADDQ    $0x40, R8
 	SUBQ    $0x08, R9
-	JGE     loop540
+	JGE     loop556
 
-done541:
+done557:
 	ADDQ          $0x08, R9
 	VMOVUPD.Z     (DI)(R8*1), K1, Z9
 	VORPD         Z12, Z9, Z9
@@ -9066,9 +9362,9 @@ done541:
 	VMOVSD        X0, (CX)
 	ADDQ          $0x08, CX
 	SUBQ          $0x01, BX
-	JGE           loop536
+	JGE           loop552
 
-done537:
+done553:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -9098,17 +9394,17 @@ TEXT ·argMaxAbsAVX512(SB), $0-24
 	XORQ         DX, DX
 	LEAQ         -1(CX), BX
 	SUBQ         $0x08, BX
-	JL           done543
+	JL           done559
 
-loop542:
+loop558:
 	VMOVUPD (AX)(DX*8), Z9
 	VANDNPD Z9, Z11, Z9
 	VMAXPD  Z0, Z9, Z0
 	ADDQ    $0x08, DX
 	SUBQ    $0x08, BX
-	JGE     loop542
+	JGE     loop558
 
-done543:
+done559:
 	ADDQ          $0x08, BX
 	VMOVUPD.Z     (AX)(DX*8), K1, Z9
 	VANDNPD       Z9, Z11, Z9
@@ -9123,32 +9419,32 @@ done543:
 	XORQ          BX, BX
 	LEAQ          -1(CX), SI
 	SUBQ          $0x08, SI
-	JL            done546
+	JL            done562
 
-loop545:
+loop561:
 	VMOVUPD (AX)(BX*8), Z9
 	VANDNPD Z9, Z11, Z9
 	VCMPPD  $0x00, Z9, Z0, K2
 	KMOVW   K2, DX
 	TESTL   DX, DX
-	JNE     found544
+	JNE     found560
 	ADDQ    $0x08, BX
 	SUBQ    $0x08, SI
-	JGE     loop545
+	JGE     loop561
 
-done546:
+done562:
 	ADDQ      $0x08, SI
 	VMOVUPD.Z (AX)(BX*8), K1, Z9
 	VANDNPD   Z9, Z11, Z9
 	VCMPPD    $0x00, Z9, Z0, K2
 	KMOVW     K2, DX
 	TESTL     DX, DX
-	JNE       found544
+	JNE       found560
 	MOVQ      CX, ret+16(FP)
 	VZEROUPPER
 	RET
 
-found544:
+found560:
 	BSFL DX, DX
 	ADDQ DX, BX
 	MOVQ BX, ret+16(FP)
@@ -9173,26 +9469,26 @@ TEXT ·sweepAVX512(SB), $0-72
 	VBROADCASTSD k3ff0000000000000<>+0(SB), Z5
 	MOVQ         code+0(FP), R10
 	CMPQ         R10, $0x16
-	JGE          from547
+	JGE          from563
 	CMPQ         R10, $0x0b
-	JGE          from548
+	JGE          from564
 	CMPQ         R10, $0x06
-	JGE          from549
+	JGE          from565
 	CMPQ         R10, $0x03
-	JGE          from550
+	JGE          from566
 	CMPQ         R10, $0x02
-	JGE          from551
+	JGE          from567
 	SUBQ         $0x01, BX
-	JL           done553
+	JL           done569
 
-loop552:
+loop568:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done555
+	JL           done571
 
-loop554:
+loop570:
 	VMOVUPD (CX)(R10*1), Z0
 	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
@@ -9201,65 +9497,65 @@ loop554:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop554
+	JGE     loop570
 
-done555:
+done571:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip556
+	JE      skip572
 	VMOVUPD (CX)(R10*1), Z0
 	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip556:
+skip572:
 	TESTQ   $0x00000004, SI
-	JE      skip557
+	JE      skip573
 	VMOVUPD (CX)(R10*1), Y0
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip557:
+skip573:
 	TESTQ   $0x00000002, SI
-	JE      skip558
+	JE      skip574
 	VMOVUPD (CX)(R10*1), X0
 	VADDPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip558:
+skip574:
 	TESTQ  $0x00000001, SI
-	JE     skip559
+	JE     skip575
 	VMOVSD (CX)(R10*1), X0
 	VADDPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip559:
+skip575:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop552
+	JGE  loop568
 
-done553:
+done569:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from551:
+from567:
 	SUBQ $0x01, BX
-	JL   done561
+	JL   done577
 
-loop560:
+loop576:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done563
+	JL           done579
 
-loop562:
+loop578:
 	VMOVUPD (DX)(R10*1), Z1
 	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
@@ -9268,276 +9564,276 @@ loop562:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop562
+	JGE     loop578
 
-done563:
+done579:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip564
+	JE      skip580
 	VMOVUPD (DX)(R10*1), Z1
 	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip564:
+skip580:
 	TESTQ   $0x00000004, SI
-	JE      skip565
+	JE      skip581
 	VMOVUPD (DX)(R10*1), Y1
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip565:
+skip581:
 	TESTQ   $0x00000002, SI
-	JE      skip566
+	JE      skip582
 	VMOVUPD (DX)(R10*1), X1
 	VADDPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip566:
+skip582:
 	TESTQ  $0x00000001, SI
-	JE     skip567
+	JE     skip583
 	VMOVSD (DX)(R10*1), X1
 	VADDPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip567:
+skip583:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop560
+	JGE  loop576
 
-done561:
+done577:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from550:
+from566:
 	CMPQ R10, $0x05
-	JGE  from568
+	JGE  from584
 	SUBQ $0x01, BX
-	JL   done570
+	JL   done586
 
-loop569:
+loop585:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done572
-
-loop571:
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VADDPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VMOVUPD 64(DX)(R10*1), Z1
-	VADDPD  Z1, Z0, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop571
-
-done572:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip573
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VADDPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip573:
-	TESTQ   $0x00000004, SI
-	JE      skip574
-	VMOVUPD (CX)(R10*1), Y0
-	VMOVUPD (DX)(R10*1), Y1
-	VADDPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip574:
-	TESTQ   $0x00000002, SI
-	JE      skip575
-	VMOVUPD (CX)(R10*1), X0
-	VMOVUPD (DX)(R10*1), X1
-	VADDPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip575:
-	TESTQ  $0x00000001, SI
-	JE     skip576
-	VMOVSD (CX)(R10*1), X0
-	VMOVSD (DX)(R10*1), X1
-	VADDPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip576:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop569
-
-done570:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from568:
-	SUBQ $0x01, BX
-	JL   done578
-
-loop577:
-	VBROADCASTSD (DX), Z1
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done580
-
-loop579:
-	VMOVUPD (CX)(R10*1), Z0
-	VSUBPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VSUBPD  Z1, Z0, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop579
-
-done580:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip581
-	VMOVUPD (CX)(R10*1), Z0
-	VSUBPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip581:
-	TESTQ   $0x00000004, SI
-	JE      skip582
-	VMOVUPD (CX)(R10*1), Y0
-	VSUBPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip582:
-	TESTQ   $0x00000002, SI
-	JE      skip583
-	VMOVUPD (CX)(R10*1), X0
-	VSUBPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip583:
-	TESTQ  $0x00000001, SI
-	JE     skip584
-	VMOVSD (CX)(R10*1), X0
-	VSUBPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip584:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop577
-
-done578:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from549:
-	CMPQ R10, $0x09
-	JGE  from585
-	CMPQ R10, $0x07
-	JGE  from586
-	SUBQ $0x01, BX
 	JL   done588
 
 loop587:
-	VBROADCASTSD (CX), Z0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done590
-
-loop589:
+	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
-	VSUBPD  Z1, Z0, Z2
+	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
 	VMOVUPD 64(DX)(R10*1), Z1
-	VSUBPD  Z1, Z0, Z2
+	VADDPD  Z1, Z0, Z2
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop589
-
-done590:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip591
-	VMOVUPD (DX)(R10*1), Z1
-	VSUBPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip591:
-	TESTQ   $0x00000004, SI
-	JE      skip592
-	VMOVUPD (DX)(R10*1), Y1
-	VSUBPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip592:
-	TESTQ   $0x00000002, SI
-	JE      skip593
-	VMOVUPD (DX)(R10*1), X1
-	VSUBPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip593:
-	TESTQ  $0x00000001, SI
-	JE     skip594
-	VMOVSD (DX)(R10*1), X1
-	VSUBPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip594:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop587
+	JGE     loop587
 
 done588:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip589
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD (DX)(R10*1), Z1
+	VADDPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip589:
+	TESTQ   $0x00000004, SI
+	JE      skip590
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD (DX)(R10*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip590:
+	TESTQ   $0x00000002, SI
+	JE      skip591
+	VMOVUPD (CX)(R10*1), X0
+	VMOVUPD (DX)(R10*1), X1
+	VADDPD  X1, X0, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip591:
+	TESTQ  $0x00000001, SI
+	JE     skip592
+	VMOVSD (CX)(R10*1), X0
+	VMOVSD (DX)(R10*1), X1
+	VADDPD X1, X0, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip592:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop585
+
+done586:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from586:
+from584:
 	SUBQ $0x01, BX
-	JL   done596
+	JL   done594
+
+loop593:
+	VBROADCASTSD (DX), Z1
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done596
 
 loop595:
+	VMOVUPD (CX)(R10*1), Z0
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop595
+
+done596:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip597
+	VMOVUPD (CX)(R10*1), Z0
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip597:
+	TESTQ   $0x00000004, SI
+	JE      skip598
+	VMOVUPD (CX)(R10*1), Y0
+	VSUBPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip598:
+	TESTQ   $0x00000002, SI
+	JE      skip599
+	VMOVUPD (CX)(R10*1), X0
+	VSUBPD  X1, X0, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip599:
+	TESTQ  $0x00000001, SI
+	JE     skip600
+	VMOVSD (CX)(R10*1), X0
+	VSUBPD X1, X0, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip600:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop593
+
+done594:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from565:
+	CMPQ R10, $0x09
+	JGE  from601
+	CMPQ R10, $0x07
+	JGE  from602
+	SUBQ $0x01, BX
+	JL   done604
+
+loop603:
+	VBROADCASTSD (CX), Z0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done606
+
+loop605:
+	VMOVUPD (DX)(R10*1), Z1
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(DX)(R10*1), Z1
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop605
+
+done606:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip607
+	VMOVUPD (DX)(R10*1), Z1
+	VSUBPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip607:
+	TESTQ   $0x00000004, SI
+	JE      skip608
+	VMOVUPD (DX)(R10*1), Y1
+	VSUBPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip608:
+	TESTQ   $0x00000002, SI
+	JE      skip609
+	VMOVUPD (DX)(R10*1), X1
+	VSUBPD  X1, X0, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip609:
+	TESTQ  $0x00000001, SI
+	JE     skip610
+	VMOVSD (DX)(R10*1), X1
+	VSUBPD X1, X0, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip610:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop603
+
+done604:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from602:
+	SUBQ $0x01, BX
+	JL   done612
+
+loop611:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done598
+	JL   done614
 
-loop597:
+loop613:
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
 	VSUBPD  Z1, Z0, Z2
@@ -9548,71 +9844,71 @@ loop597:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop597
+	JGE     loop613
 
-done598:
+done614:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip599
+	JE      skip615
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
 	VSUBPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip599:
+skip615:
 	TESTQ   $0x00000004, SI
-	JE      skip600
+	JE      skip616
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip600:
+skip616:
 	TESTQ   $0x00000002, SI
-	JE      skip601
+	JE      skip617
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VSUBPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip601:
+skip617:
 	TESTQ  $0x00000001, SI
-	JE     skip602
+	JE     skip618
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VSUBPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip602:
+skip618:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop595
+	JGE  loop611
 
-done596:
+done612:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from585:
+from601:
 	CMPQ R10, $0x0a
-	JGE  from603
+	JGE  from619
 	SUBQ $0x01, BX
-	JL   done605
+	JL   done621
 
-loop604:
+loop620:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done607
+	JL           done623
 
-loop606:
+loop622:
 	VMOVUPD (CX)(R10*1), Z0
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
@@ -9621,605 +9917,605 @@ loop606:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop606
+	JGE     loop622
 
-done607:
+done623:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip608
+	JE      skip624
 	VMOVUPD (CX)(R10*1), Z0
 	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip608:
+skip624:
 	TESTQ   $0x00000004, SI
-	JE      skip609
+	JE      skip625
 	VMOVUPD (CX)(R10*1), Y0
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip609:
+skip625:
 	TESTQ   $0x00000002, SI
-	JE      skip610
+	JE      skip626
 	VMOVUPD (CX)(R10*1), X0
 	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip610:
+skip626:
 	TESTQ  $0x00000001, SI
-	JE     skip611
+	JE     skip627
 	VMOVSD (CX)(R10*1), X0
 	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
-
-skip611:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop604
-
-done605:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from603:
-	SUBQ $0x01, BX
-	JL   done613
-
-loop612:
-	VBROADCASTSD (CX), Z0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done615
-
-loop614:
-	VMOVUPD (DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop614
-
-done615:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip616
-	VMOVUPD (DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip616:
-	TESTQ   $0x00000004, SI
-	JE      skip617
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip617:
-	TESTQ   $0x00000002, SI
-	JE      skip618
-	VMOVUPD (DX)(R10*1), X1
-	VMULPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip618:
-	TESTQ  $0x00000001, SI
-	JE     skip619
-	VMOVSD (DX)(R10*1), X1
-	VMULPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip619:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop612
-
-done613:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from548:
-	CMPQ R10, $0x11
-	JGE  from620
-	CMPQ R10, $0x0e
-	JGE  from621
-	CMPQ R10, $0x0d
-	JGE  from622
-	SUBQ $0x01, BX
-	JL   done624
-
-loop623:
-	XORQ R10, R10
-	MOVQ SI, R11
-	SUBQ $0x10, R11
-	JL   done626
-
-loop625:
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VMOVUPD 64(DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop625
-
-done626:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip627
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VMULPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
 
 skip627:
-	TESTQ   $0x00000004, SI
-	JE      skip628
-	VMOVUPD (CX)(R10*1), Y0
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip628:
-	TESTQ   $0x00000002, SI
-	JE      skip629
-	VMOVUPD (CX)(R10*1), X0
-	VMOVUPD (DX)(R10*1), X1
-	VMULPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip629:
-	TESTQ  $0x00000001, SI
-	JE     skip630
-	VMOVSD (CX)(R10*1), X0
-	VMOVSD (DX)(R10*1), X1
-	VMULPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip630:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop623
+	JGE  loop620
 
-done624:
+done621:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from622:
+from619:
 	SUBQ $0x01, BX
-	JL   done632
+	JL   done629
 
-loop631:
-	VBROADCASTSD (DX), Z1
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done634
-
-loop633:
-	VMOVUPD (CX)(R10*1), Z0
-	VDIVPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VDIVPD  Z1, Z0, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop633
-
-done634:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip635
-	VMOVUPD (CX)(R10*1), Z0
-	VDIVPD  Z1, Z0, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip635:
-	TESTQ   $0x00000004, SI
-	JE      skip636
-	VMOVUPD (CX)(R10*1), Y0
-	VDIVPD  Y1, Y0, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip636:
-	TESTQ   $0x00000002, SI
-	JE      skip637
-	VMOVUPD (CX)(R10*1), X0
-	VDIVPD  X1, X0, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip637:
-	TESTQ  $0x00000001, SI
-	JE     skip638
-	VMOVSD (CX)(R10*1), X0
-	VDIVPD X1, X0, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip638:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop631
-
-done632:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from621:
-	CMPQ R10, $0x0f
-	JGE  from639
-	SUBQ $0x01, BX
-	JL   done641
-
-loop640:
+loop628:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done643
+	JL           done631
 
-loop642:
+loop630:
 	VMOVUPD (DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	VMOVUPD 64(DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop642
+	JGE     loop630
 
-done643:
+done631:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip644
+	JE      skip632
 	VMOVUPD (DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip644:
+skip632:
 	TESTQ   $0x00000004, SI
-	JE      skip645
+	JE      skip633
 	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
+	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip645:
+skip633:
 	TESTQ   $0x00000002, SI
-	JE      skip646
+	JE      skip634
 	VMOVUPD (DX)(R10*1), X1
-	VDIVPD  X1, X0, X2
+	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip646:
+skip634:
 	TESTQ  $0x00000001, SI
-	JE     skip647
+	JE     skip635
 	VMOVSD (DX)(R10*1), X1
-	VDIVPD X1, X0, X2
+	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip647:
+skip635:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop640
+	JGE  loop628
 
-done641:
+done629:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from639:
+from564:
+	CMPQ R10, $0x11
+	JGE  from636
+	CMPQ R10, $0x0e
+	JGE  from637
+	CMPQ R10, $0x0d
+	JGE  from638
 	SUBQ $0x01, BX
-	JL   done649
+	JL   done640
 
-loop648:
+loop639:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done651
+	JL   done642
 
-loop650:
+loop641:
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	VMOVUPD 64(CX)(R10*1), Z0
 	VMOVUPD 64(DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop650
+	JGE     loop641
 
-done651:
+done642:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip652
+	JE      skip643
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
-	VDIVPD  Z1, Z0, Z2
+	VMULPD  Z1, Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip652:
+skip643:
 	TESTQ   $0x00000004, SI
-	JE      skip653
+	JE      skip644
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
+	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip653:
+skip644:
 	TESTQ   $0x00000002, SI
-	JE      skip654
+	JE      skip645
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
-	VDIVPD  X1, X0, X2
+	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip654:
+skip645:
 	TESTQ  $0x00000001, SI
-	JE     skip655
+	JE     skip646
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
-	VDIVPD X1, X0, X2
+	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip655:
+skip646:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop648
+	JGE  loop639
 
-done649:
+done640:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from620:
-	CMPQ R10, $0x13
-	JGE  from656
-	CMPQ R10, $0x12
-	JGE  from657
+from638:
 	SUBQ $0x01, BX
-	JL   done659
+	JL   done648
 
-loop658:
+loop647:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done661
+	JL           done650
 
-loop660:
-	VMOVUPD   (CX)(R10*1), Z0
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	VMOVUPD   64(CX)(R10*1), Z0
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, 64(AX)(R10*1)
-	ADDQ      $+128, R10
-	SUBQ      $0x10, R11
-	JGE       loop660
+loop649:
+	VMOVUPD (CX)(R10*1), Z0
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop649
 
-done661:
-	ADDQ      $0x10, R11
-	TESTQ     $0x00000008, SI
-	JE        skip662
-	VMOVUPD   (CX)(R10*1), Z0
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	ADDQ      $0x40, R10
+done650:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip651
+	VMOVUPD (CX)(R10*1), Z0
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
 
-skip662:
+skip651:
 	TESTQ   $0x00000004, SI
-	JE      skip663
+	JE      skip652
 	VMOVUPD (CX)(R10*1), Y0
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
+	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip663:
+skip652:
 	TESTQ   $0x00000002, SI
-	JE      skip664
+	JE      skip653
 	VMOVUPD (CX)(R10*1), X0
-	VMULPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VCMPPD  $0x04, X4, X1, X3
-	VANDPD  X3, X2, X2
+	VDIVPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip664:
+skip653:
 	TESTQ  $0x00000001, SI
-	JE     skip665
+	JE     skip654
 	VMOVSD (CX)(R10*1), X0
-	VMULPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VCMPPD $0x04, X4, X1, X3
-	VANDPD X3, X2, X2
+	VDIVPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip665:
+skip654:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop658
+	JGE  loop647
 
-done659:
+done648:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from657:
+from637:
+	CMPQ R10, $0x0f
+	JGE  from655
 	SUBQ $0x01, BX
+	JL   done657
+
+loop656:
+	VBROADCASTSD (CX), Z0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done659
+
+loop658:
+	VMOVUPD (DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop658
+
+done659:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip660
+	VMOVUPD (DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip660:
+	TESTQ   $0x00000004, SI
+	JE      skip661
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip661:
+	TESTQ   $0x00000002, SI
+	JE      skip662
+	VMOVUPD (DX)(R10*1), X1
+	VDIVPD  X1, X0, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip662:
+	TESTQ  $0x00000001, SI
+	JE     skip663
+	VMOVSD (DX)(R10*1), X1
+	VDIVPD X1, X0, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip663:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop656
+
+done657:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from655:
+	SUBQ $0x01, BX
+	JL   done665
+
+loop664:
+	XORQ R10, R10
+	MOVQ SI, R11
+	SUBQ $0x10, R11
 	JL   done667
 
 loop666:
-	VBROADCASTSD (CX), Z0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done669
-
-loop668:
-	VMOVUPD   (DX)(R10*1), Z1
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	VMOVUPD   64(DX)(R10*1), Z1
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, 64(AX)(R10*1)
-	ADDQ      $+128, R10
-	SUBQ      $0x10, R11
-	JGE       loop668
-
-done669:
-	ADDQ      $0x10, R11
-	TESTQ     $0x00000008, SI
-	JE        skip670
-	VMOVUPD   (DX)(R10*1), Z1
-	VMULPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VCMPPD    $0x04, Z4, Z1, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	ADDQ      $0x40, R10
-
-skip670:
-	TESTQ   $0x00000004, SI
-	JE      skip671
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip671:
-	TESTQ   $0x00000002, SI
-	JE      skip672
-	VMOVUPD (DX)(R10*1), X1
-	VMULPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VCMPPD  $0x04, X4, X1, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip672:
-	TESTQ  $0x00000001, SI
-	JE     skip673
-	VMOVSD (DX)(R10*1), X1
-	VMULPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VCMPPD $0x04, X4, X1, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip673:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop666
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD (DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
+	VMOVUPD 64(DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop666
 
 done667:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip668
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD (DX)(R10*1), Z1
+	VDIVPD  Z1, Z0, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip668:
+	TESTQ   $0x00000004, SI
+	JE      skip669
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip669:
+	TESTQ   $0x00000002, SI
+	JE      skip670
+	VMOVUPD (CX)(R10*1), X0
+	VMOVUPD (DX)(R10*1), X1
+	VDIVPD  X1, X0, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip670:
+	TESTQ  $0x00000001, SI
+	JE     skip671
+	VMOVSD (CX)(R10*1), X0
+	VMOVSD (DX)(R10*1), X1
+	VDIVPD X1, X0, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip671:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop664
+
+done665:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from656:
-	CMPQ R10, $0x15
-	JGE  from674
+from636:
+	CMPQ R10, $0x13
+	JGE  from672
+	CMPQ R10, $0x12
+	JGE  from673
 	SUBQ $0x01, BX
-	JL   done676
+	JL   done675
 
-loop675:
+loop674:
+	VBROADCASTSD (DX), Z1
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done677
+
+loop676:
+	VMOVUPD   (CX)(R10*1), Z0
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	VMOVUPD   64(CX)(R10*1), Z0
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, 64(AX)(R10*1)
+	ADDQ      $+128, R10
+	SUBQ      $0x10, R11
+	JGE       loop676
+
+done677:
+	ADDQ      $0x10, R11
+	TESTQ     $0x00000008, SI
+	JE        skip678
+	VMOVUPD   (CX)(R10*1), Z0
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	ADDQ      $0x40, R10
+
+skip678:
+	TESTQ   $0x00000004, SI
+	JE      skip679
+	VMOVUPD (CX)(R10*1), Y0
+	VMULPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip679:
+	TESTQ   $0x00000002, SI
+	JE      skip680
+	VMOVUPD (CX)(R10*1), X0
+	VMULPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VCMPPD  $0x04, X4, X1, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip680:
+	TESTQ  $0x00000001, SI
+	JE     skip681
+	VMOVSD (CX)(R10*1), X0
+	VMULPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VCMPPD $0x04, X4, X1, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip681:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop674
+
+done675:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from673:
+	SUBQ $0x01, BX
+	JL   done683
+
+loop682:
+	VBROADCASTSD (CX), Z0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done685
+
+loop684:
+	VMOVUPD   (DX)(R10*1), Z1
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	VMOVUPD   64(DX)(R10*1), Z1
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, 64(AX)(R10*1)
+	ADDQ      $+128, R10
+	SUBQ      $0x10, R11
+	JGE       loop684
+
+done685:
+	ADDQ      $0x10, R11
+	TESTQ     $0x00000008, SI
+	JE        skip686
+	VMOVUPD   (DX)(R10*1), Z1
+	VMULPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VCMPPD    $0x04, Z4, Z1, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	ADDQ      $0x40, R10
+
+skip686:
+	TESTQ   $0x00000004, SI
+	JE      skip687
+	VMOVUPD (DX)(R10*1), Y1
+	VMULPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip687:
+	TESTQ   $0x00000002, SI
+	JE      skip688
+	VMOVUPD (DX)(R10*1), X1
+	VMULPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VCMPPD  $0x04, X4, X1, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip688:
+	TESTQ  $0x00000001, SI
+	JE     skip689
+	VMOVSD (DX)(R10*1), X1
+	VMULPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VCMPPD $0x04, X4, X1, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip689:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop682
+
+done683:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from672:
+	CMPQ R10, $0x15
+	JGE  from690
+	SUBQ $0x01, BX
+	JL   done692
+
+loop691:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done678
+	JL   done694
 
-loop677:
+loop693:
 	VMOVUPD   (CX)(R10*1), Z0
 	VMOVUPD   (DX)(R10*1), Z1
 	VMULPD    Z1, Z0, Z2
@@ -10238,12 +10534,12 @@ loop677:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop677
+	JGE       loop693
 
-done678:
+done694:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip679
+	JE        skip695
 	VMOVUPD   (CX)(R10*1), Z0
 	VMOVUPD   (DX)(R10*1), Z1
 	VMULPD    Z1, Z0, Z2
@@ -10254,9 +10550,9 @@ done678:
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip679:
+skip695:
 	TESTQ   $0x00000004, SI
-	JE      skip680
+	JE      skip696
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMULPD  Y1, Y0, Y2
@@ -10267,9 +10563,9 @@ skip679:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip680:
+skip696:
 	TESTQ   $0x00000002, SI
-	JE      skip681
+	JE      skip697
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMULPD  X1, X0, X2
@@ -10280,9 +10576,9 @@ skip680:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip681:
+skip697:
 	TESTQ  $0x00000001, SI
-	JE     skip682
+	JE     skip698
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMULPD X1, X0, X2
@@ -10293,30 +10589,30 @@ skip681:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip682:
+skip698:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop675
+	JGE  loop691
 
-done676:
+done692:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from674:
+from690:
 	SUBQ $0x01, BX
-	JL   done684
+	JL   done700
 
-loop683:
+loop699:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done686
+	JL           done702
 
-loop685:
+loop701:
 	VMOVUPD   (CX)(R10*1), Z0
 	VDIVPD    Z1, Z0, Z2
 	VCMPPD    $0x04, Z4, Z0, K2
@@ -10329,12 +10625,12 @@ loop685:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop685
+	JGE       loop701
 
-done686:
+done702:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip687
+	JE        skip703
 	VMOVUPD   (CX)(R10*1), Z0
 	VDIVPD    Z1, Z0, Z2
 	VCMPPD    $0x04, Z4, Z0, K2
@@ -10342,9 +10638,9 @@ done686:
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip687:
+skip703:
 	TESTQ   $0x00000004, SI
-	JE      skip688
+	JE      skip704
 	VMOVUPD (CX)(R10*1), Y0
 	VDIVPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
@@ -10352,9 +10648,9 @@ skip687:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip688:
+skip704:
 	TESTQ   $0x00000002, SI
-	JE      skip689
+	JE      skip705
 	VMOVUPD (CX)(R10*1), X0
 	VDIVPD  X1, X0, X2
 	VCMPPD  $0x04, X4, X0, X3
@@ -10362,9 +10658,9 @@ skip688:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip689:
+skip705:
 	TESTQ  $0x00000001, SI
-	JE     skip690
+	JE     skip706
 	VMOVSD (CX)(R10*1), X0
 	VDIVPD X1, X0, X2
 	VCMPPD $0x04, X4, X0, X3
@@ -10372,38 +10668,38 @@ skip689:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip690:
+skip706:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop683
+	JGE  loop699
 
-done684:
+done700:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from547:
+from563:
 	CMPQ R10, $0x21
-	JGE  from691
+	JGE  from707
 	CMPQ R10, $0x1b
-	JGE  from692
+	JGE  from708
 	CMPQ R10, $0x19
-	JGE  from693
+	JGE  from709
 	CMPQ R10, $0x17
-	JGE  from694
+	JGE  from710
 	SUBQ $0x01, BX
-	JL   done696
+	JL   done712
 
-loop695:
+loop711:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done698
+	JL           done714
 
-loop697:
+loop713:
 	VMOVUPD   (DX)(R10*1), Z1
 	VDIVPD    Z1, Z0, Z2
 	VCMPPD    $0x04, Z4, Z0, K2
@@ -10416,12 +10712,12 @@ loop697:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop697
+	JGE       loop713
 
-done698:
+done714:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip699
+	JE        skip715
 	VMOVUPD   (DX)(R10*1), Z1
 	VDIVPD    Z1, Z0, Z2
 	VCMPPD    $0x04, Z4, Z0, K2
@@ -10429,283 +10725,283 @@ done698:
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip699:
+skip715:
 	TESTQ   $0x00000004, SI
-	JE      skip700
-	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip700:
-	TESTQ   $0x00000002, SI
-	JE      skip701
-	VMOVUPD (DX)(R10*1), X1
-	VDIVPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip701:
-	TESTQ  $0x00000001, SI
-	JE     skip702
-	VMOVSD (DX)(R10*1), X1
-	VDIVPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip702:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop695
-
-done696:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from694:
-	SUBQ $0x01, BX
-	JL   done704
-
-loop703:
-	XORQ R10, R10
-	MOVQ SI, R11
-	SUBQ $0x10, R11
-	JL   done706
-
-loop705:
-	VMOVUPD   (CX)(R10*1), Z0
-	VMOVUPD   (DX)(R10*1), Z1
-	VDIVPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	VMOVUPD   64(CX)(R10*1), Z0
-	VMOVUPD   64(DX)(R10*1), Z1
-	VDIVPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, 64(AX)(R10*1)
-	ADDQ      $+128, R10
-	SUBQ      $0x10, R11
-	JGE       loop705
-
-done706:
-	ADDQ      $0x10, R11
-	TESTQ     $0x00000008, SI
-	JE        skip707
-	VMOVUPD   (CX)(R10*1), Z0
-	VMOVUPD   (DX)(R10*1), Z1
-	VDIVPD    Z1, Z0, Z2
-	VCMPPD    $0x04, Z4, Z0, K2
-	VMOVAPD.Z Z2, K2, Z2
-	VMOVUPD   Z2, (AX)(R10*1)
-	ADDQ      $0x40, R10
-
-skip707:
-	TESTQ   $0x00000004, SI
-	JE      skip708
-	VMOVUPD (CX)(R10*1), Y0
-	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip708:
-	TESTQ   $0x00000002, SI
-	JE      skip709
-	VMOVUPD (CX)(R10*1), X0
-	VMOVUPD (DX)(R10*1), X1
-	VDIVPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip709:
-	TESTQ  $0x00000001, SI
-	JE     skip710
-	VMOVSD (CX)(R10*1), X0
-	VMOVSD (DX)(R10*1), X1
-	VDIVPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip710:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop703
-
-done704:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from693:
-	CMPQ R10, $0x1a
-	JGE  from711
-	SUBQ $0x01, BX
-	JL   done713
-
-loop712:
-	VBROADCASTSD (DX), Z1
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done715
-
-loop714:
-	VMOVUPD (CX)(R10*1), Z0
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop714
-
-done715:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
 	JE      skip716
-	VMOVUPD (CX)(R10*1), Z0
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
 
 skip716:
-	TESTQ   $0x00000004, SI
+	TESTQ   $0x00000002, SI
 	JE      skip717
-	VMOVUPD (CX)(R10*1), Y0
-	VMAXPD  Y0, Y1, Y2
-	VMAXPD  Y1, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x03, Y0, Y1, Y3
-	VORPD   Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
+	VMOVUPD (DX)(R10*1), X1
+	VDIVPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
 
 skip717:
-	TESTQ   $0x00000002, SI
-	JE      skip718
-	VMOVUPD (CX)(R10*1), X0
-	VMAXPD  X0, X1, X2
-	VMAXPD  X1, X0, X3
-	VANDPD  X3, X2, X2
-	VCMPPD  $0x03, X0, X1, X3
-	VORPD   X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
+	TESTQ  $0x00000001, SI
+	JE     skip718
+	VMOVSD (DX)(R10*1), X1
+	VDIVPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
 
 skip718:
-	TESTQ  $0x00000001, SI
-	JE     skip719
-	VMOVSD (CX)(R10*1), X0
-	VMAXPD X0, X1, X2
-	VMAXPD X1, X0, X3
-	VANDPD X3, X2, X2
-	VCMPPD $0x03, X0, X1, X3
-	VORPD  X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip719:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop712
+	JGE  loop711
 
-done713:
+done712:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from711:
+from710:
 	SUBQ $0x01, BX
-	JL   done721
+	JL   done720
 
-loop720:
-	VBROADCASTSD (CX), Z0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done723
+loop719:
+	XORQ R10, R10
+	MOVQ SI, R11
+	SUBQ $0x10, R11
+	JL   done722
 
-loop722:
-	VMOVUPD (DX)(R10*1), Z1
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(DX)(R10*1), Z1
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop722
+loop721:
+	VMOVUPD   (CX)(R10*1), Z0
+	VMOVUPD   (DX)(R10*1), Z1
+	VDIVPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	VMOVUPD   64(CX)(R10*1), Z0
+	VMOVUPD   64(DX)(R10*1), Z1
+	VDIVPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, 64(AX)(R10*1)
+	ADDQ      $+128, R10
+	SUBQ      $0x10, R11
+	JGE       loop721
 
-done723:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
+done722:
+	ADDQ      $0x10, R11
+	TESTQ     $0x00000008, SI
+	JE        skip723
+	VMOVUPD   (CX)(R10*1), Z0
+	VMOVUPD   (DX)(R10*1), Z1
+	VDIVPD    Z1, Z0, Z2
+	VCMPPD    $0x04, Z4, Z0, K2
+	VMOVAPD.Z Z2, K2, Z2
+	VMOVUPD   Z2, (AX)(R10*1)
+	ADDQ      $0x40, R10
+
+skip723:
+	TESTQ   $0x00000004, SI
 	JE      skip724
-	VMOVUPD (DX)(R10*1), Z1
-	VMAXPD  Z0, Z1, Z2
-	VMAXPD  Z1, Z0, Z3
-	VANDPD  Z3, Z2, Z2
-	VCMPPD  $0x03, Z0, Z1, K2
-	VADDPD  Z0, Z1, K2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
 
 skip724:
-	TESTQ   $0x00000004, SI
+	TESTQ   $0x00000002, SI
 	JE      skip725
-	VMOVUPD (DX)(R10*1), Y1
-	VMAXPD  Y0, Y1, Y2
-	VMAXPD  Y1, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x03, Y0, Y1, Y3
-	VORPD   Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
+	VMOVUPD (CX)(R10*1), X0
+	VMOVUPD (DX)(R10*1), X1
+	VDIVPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
 
 skip725:
+	TESTQ  $0x00000001, SI
+	JE     skip726
+	VMOVSD (CX)(R10*1), X0
+	VMOVSD (DX)(R10*1), X1
+	VDIVPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip726:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop719
+
+done720:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from709:
+	CMPQ R10, $0x1a
+	JGE  from727
+	SUBQ $0x01, BX
+	JL   done729
+
+loop728:
+	VBROADCASTSD (DX), Z1
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done731
+
+loop730:
+	VMOVUPD (CX)(R10*1), Z0
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop730
+
+done731:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip732
+	VMOVUPD (CX)(R10*1), Z0
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip732:
+	TESTQ   $0x00000004, SI
+	JE      skip733
+	VMOVUPD (CX)(R10*1), Y0
+	VMAXPD  Y0, Y1, Y2
+	VMAXPD  Y1, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x03, Y0, Y1, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip733:
 	TESTQ   $0x00000002, SI
-	JE      skip726
+	JE      skip734
+	VMOVUPD (CX)(R10*1), X0
+	VMAXPD  X0, X1, X2
+	VMAXPD  X1, X0, X3
+	VANDPD  X3, X2, X2
+	VCMPPD  $0x03, X0, X1, X3
+	VORPD   X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip734:
+	TESTQ  $0x00000001, SI
+	JE     skip735
+	VMOVSD (CX)(R10*1), X0
+	VMAXPD X0, X1, X2
+	VMAXPD X1, X0, X3
+	VANDPD X3, X2, X2
+	VCMPPD $0x03, X0, X1, X3
+	VORPD  X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip735:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop728
+
+done729:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from727:
+	SUBQ $0x01, BX
+	JL   done737
+
+loop736:
+	VBROADCASTSD (CX), Z0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done739
+
+loop738:
+	VMOVUPD (DX)(R10*1), Z1
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(DX)(R10*1), Z1
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop738
+
+done739:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip740
+	VMOVUPD (DX)(R10*1), Z1
+	VMAXPD  Z0, Z1, Z2
+	VMAXPD  Z1, Z0, Z3
+	VANDPD  Z3, Z2, Z2
+	VCMPPD  $0x03, Z0, Z1, K2
+	VADDPD  Z0, Z1, K2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip740:
+	TESTQ   $0x00000004, SI
+	JE      skip741
+	VMOVUPD (DX)(R10*1), Y1
+	VMAXPD  Y0, Y1, Y2
+	VMAXPD  Y1, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x03, Y0, Y1, Y3
+	VORPD   Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip741:
+	TESTQ   $0x00000002, SI
+	JE      skip742
 	VMOVUPD (DX)(R10*1), X1
 	VMAXPD  X0, X1, X2
 	VMAXPD  X1, X0, X3
@@ -10715,9 +11011,9 @@ skip725:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip726:
+skip742:
 	TESTQ  $0x00000001, SI
-	JE     skip727
+	JE     skip743
 	VMOVSD (DX)(R10*1), X1
 	VMAXPD X0, X1, X2
 	VMAXPD X1, X0, X3
@@ -10727,33 +11023,33 @@ skip726:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip727:
+skip743:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop720
+	JGE  loop736
 
-done721:
+done737:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from692:
+from708:
 	CMPQ R10, $0x1e
-	JGE  from728
+	JGE  from744
 	CMPQ R10, $0x1d
-	JGE  from729
+	JGE  from745
 	SUBQ $0x01, BX
-	JL   done731
+	JL   done747
 
-loop730:
+loop746:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done733
+	JL   done749
 
-loop732:
+loop748:
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
 	VMAXPD  Z0, Z1, Z2
@@ -10772,12 +11068,12 @@ loop732:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop732
+	JGE     loop748
 
-done733:
+done749:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip734
+	JE      skip750
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (DX)(R10*1), Z1
 	VMAXPD  Z0, Z1, Z2
@@ -10788,9 +11084,9 @@ done733:
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip734:
+skip750:
 	TESTQ   $0x00000004, SI
-	JE      skip735
+	JE      skip751
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMAXPD  Y0, Y1, Y2
@@ -10801,9 +11097,9 @@ skip734:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip735:
+skip751:
 	TESTQ   $0x00000002, SI
-	JE      skip736
+	JE      skip752
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMAXPD  X0, X1, X2
@@ -10814,9 +11110,9 @@ skip735:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip736:
+skip752:
 	TESTQ  $0x00000001, SI
-	JE     skip737
+	JE     skip753
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMAXPD X0, X1, X2
@@ -10827,30 +11123,30 @@ skip736:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip737:
+skip753:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop730
+	JGE  loop746
 
-done731:
+done747:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from729:
+from745:
 	SUBQ $0x01, BX
-	JL   done739
+	JL   done755
 
-loop738:
+loop754:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done741
+	JL           done757
 
-loop740:
+loop756:
 	VMOVUPD (CX)(R10*1), Z0
 	VMINPD  Z0, Z1, Z3
 	VMINPD  Z1, Z0, Z2
@@ -10863,12 +11159,12 @@ loop740:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop740
+	JGE     loop756
 
-done741:
+done757:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip742
+	JE      skip758
 	VMOVUPD (CX)(R10*1), Z0
 	VMINPD  Z0, Z1, Z3
 	VMINPD  Z1, Z0, Z2
@@ -10876,171 +11172,171 @@ done741:
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip742:
+skip758:
 	TESTQ   $0x00000004, SI
-	JE      skip743
+	JE      skip759
 	VMOVUPD (CX)(R10*1), Y0
 	VMINPD  Y0, Y1, Y3
 	VMINPD  Y1, Y0, Y2
 	VORPD   Y3, Y2, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
-
-skip743:
-	TESTQ   $0x00000002, SI
-	JE      skip744
-	VMOVUPD (CX)(R10*1), X0
-	VMINPD  X0, X1, X3
-	VMINPD  X1, X0, X2
-	VORPD   X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip744:
-	TESTQ  $0x00000001, SI
-	JE     skip745
-	VMOVSD (CX)(R10*1), X0
-	VMINPD X0, X1, X3
-	VMINPD X1, X0, X2
-	VORPD  X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip745:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop738
-
-done739:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from728:
-	CMPQ R10, $0x1f
-	JGE  from746
-	SUBQ $0x01, BX
-	JL   done748
-
-loop747:
-	VBROADCASTSD (CX), Z0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x10, R11
-	JL           done750
-
-loop749:
-	VMOVUPD (DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop749
-
-done750:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip751
-	VMOVUPD (DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
-
-skip751:
-	TESTQ   $0x00000004, SI
-	JE      skip752
-	VMOVUPD (DX)(R10*1), Y1
-	VMINPD  Y0, Y1, Y3
-	VMINPD  Y1, Y0, Y2
-	VORPD   Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip752:
-	TESTQ   $0x00000002, SI
-	JE      skip753
-	VMOVUPD (DX)(R10*1), X1
-	VMINPD  X0, X1, X3
-	VMINPD  X1, X0, X2
-	VORPD   X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip753:
-	TESTQ  $0x00000001, SI
-	JE     skip754
-	VMOVSD (DX)(R10*1), X1
-	VMINPD X0, X1, X3
-	VMINPD X1, X0, X2
-	VORPD  X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip754:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop747
-
-done748:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from746:
-	SUBQ $0x01, BX
-	JL   done756
-
-loop755:
-	XORQ R10, R10
-	MOVQ SI, R11
-	SUBQ $0x10, R11
-	JL   done758
-
-loop757:
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	VMOVUPD 64(CX)(R10*1), Z0
-	VMOVUPD 64(DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, 64(AX)(R10*1)
-	ADDQ    $+128, R10
-	SUBQ    $0x10, R11
-	JGE     loop757
-
-done758:
-	ADDQ    $0x10, R11
-	TESTQ   $0x00000008, SI
-	JE      skip759
-	VMOVUPD (CX)(R10*1), Z0
-	VMOVUPD (DX)(R10*1), Z1
-	VMINPD  Z0, Z1, Z3
-	VMINPD  Z1, Z0, Z2
-	VORPD   Z3, Z2, Z2
-	VMOVUPD Z2, (AX)(R10*1)
-	ADDQ    $0x40, R10
 
 skip759:
-	TESTQ   $0x00000004, SI
+	TESTQ   $0x00000002, SI
 	JE      skip760
+	VMOVUPD (CX)(R10*1), X0
+	VMINPD  X0, X1, X3
+	VMINPD  X1, X0, X2
+	VORPD   X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip760:
+	TESTQ  $0x00000001, SI
+	JE     skip761
+	VMOVSD (CX)(R10*1), X0
+	VMINPD X0, X1, X3
+	VMINPD X1, X0, X2
+	VORPD  X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip761:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop754
+
+done755:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from744:
+	CMPQ R10, $0x1f
+	JGE  from762
+	SUBQ $0x01, BX
+	JL   done764
+
+loop763:
+	VBROADCASTSD (CX), Z0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x10, R11
+	JL           done766
+
+loop765:
+	VMOVUPD (DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop765
+
+done766:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip767
+	VMOVUPD (DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip767:
+	TESTQ   $0x00000004, SI
+	JE      skip768
+	VMOVUPD (DX)(R10*1), Y1
+	VMINPD  Y0, Y1, Y3
+	VMINPD  Y1, Y0, Y2
+	VORPD   Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip768:
+	TESTQ   $0x00000002, SI
+	JE      skip769
+	VMOVUPD (DX)(R10*1), X1
+	VMINPD  X0, X1, X3
+	VMINPD  X1, X0, X2
+	VORPD   X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip769:
+	TESTQ  $0x00000001, SI
+	JE     skip770
+	VMOVSD (DX)(R10*1), X1
+	VMINPD X0, X1, X3
+	VMINPD X1, X0, X2
+	VORPD  X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip770:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop763
+
+done764:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from762:
+	SUBQ $0x01, BX
+	JL   done772
+
+loop771:
+	XORQ R10, R10
+	MOVQ SI, R11
+	SUBQ $0x10, R11
+	JL   done774
+
+loop773:
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD (DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	VMOVUPD 64(CX)(R10*1), Z0
+	VMOVUPD 64(DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, 64(AX)(R10*1)
+	ADDQ    $+128, R10
+	SUBQ    $0x10, R11
+	JGE     loop773
+
+done774:
+	ADDQ    $0x10, R11
+	TESTQ   $0x00000008, SI
+	JE      skip775
+	VMOVUPD (CX)(R10*1), Z0
+	VMOVUPD (DX)(R10*1), Z1
+	VMINPD  Z0, Z1, Z3
+	VMINPD  Z1, Z0, Z2
+	VORPD   Z3, Z2, Z2
+	VMOVUPD Z2, (AX)(R10*1)
+	ADDQ    $0x40, R10
+
+skip775:
+	TESTQ   $0x00000004, SI
+	JE      skip776
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMINPD  Y0, Y1, Y3
@@ -11049,9 +11345,9 @@ skip759:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip760:
+skip776:
 	TESTQ   $0x00000002, SI
-	JE      skip761
+	JE      skip777
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMINPD  X0, X1, X3
@@ -11060,9 +11356,9 @@ skip760:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip761:
+skip777:
 	TESTQ  $0x00000001, SI
-	JE     skip762
+	JE     skip778
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMINPD X0, X1, X3
@@ -11071,36 +11367,36 @@ skip761:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip762:
+skip778:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop755
+	JGE  loop771
 
-done756:
+done772:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from691:
+from707:
 	CMPQ R10, $0x28
-	JGE  from763
+	JGE  from779
 	CMPQ R10, $0x23
-	JGE  from764
+	JGE  from780
 	CMPQ R10, $0x22
-	JGE  from765
+	JGE  from781
 	SUBQ $0x01, BX
-	JL   done767
+	JL   done783
 
-loop766:
+loop782:
 	VBROADCASTSD (DX), Z1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done769
+	JL           done785
 
-loop768:
+loop784:
 	VMOVUPD   (CX)(R10*1), Z0
 	VCMPPD    $0x11, Z0, Z1, K2
 	VMOVAPD.Z Z5, K2, Z2
@@ -11111,69 +11407,69 @@ loop768:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop768
+	JGE       loop784
 
-done769:
+done785:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip770
+	JE        skip786
 	VMOVUPD   (CX)(R10*1), Z0
 	VCMPPD    $0x11, Z0, Z1, K2
 	VMOVAPD.Z Z5, K2, Z2
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip770:
+skip786:
 	TESTQ   $0x00000004, SI
-	JE      skip771
+	JE      skip787
 	VMOVUPD (CX)(R10*1), Y0
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip771:
+skip787:
 	TESTQ   $0x00000002, SI
-	JE      skip772
+	JE      skip788
 	VMOVUPD (CX)(R10*1), X0
 	VCMPPD  $0x11, X0, X1, X3
 	VANDPD  X3, X5, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip772:
+skip788:
 	TESTQ  $0x00000001, SI
-	JE     skip773
+	JE     skip789
 	VMOVSD (CX)(R10*1), X0
 	VCMPPD $0x11, X0, X1, X3
 	VANDPD X3, X5, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip773:
+skip789:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop766
+	JGE  loop782
 
-done767:
+done783:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from765:
+from781:
 	SUBQ $0x01, BX
-	JL   done775
+	JL   done791
 
-loop774:
+loop790:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done777
+	JL           done793
 
-loop776:
+loop792:
 	VMOVUPD   (DX)(R10*1), Z1
 	VCMPPD    $0x11, Z0, Z1, K2
 	VMOVAPD.Z Z5, K2, Z2
@@ -11184,70 +11480,70 @@ loop776:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop776
+	JGE       loop792
 
-done777:
+done793:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip778
+	JE        skip794
 	VMOVUPD   (DX)(R10*1), Z1
 	VCMPPD    $0x11, Z0, Z1, K2
 	VMOVAPD.Z Z5, K2, Z2
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip778:
+skip794:
 	TESTQ   $0x00000004, SI
-	JE      skip779
+	JE      skip795
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip779:
+skip795:
 	TESTQ   $0x00000002, SI
-	JE      skip780
+	JE      skip796
 	VMOVUPD (DX)(R10*1), X1
 	VCMPPD  $0x11, X0, X1, X3
 	VANDPD  X3, X5, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip780:
+skip796:
 	TESTQ  $0x00000001, SI
-	JE     skip781
+	JE     skip797
 	VMOVSD (DX)(R10*1), X1
 	VCMPPD $0x11, X0, X1, X3
 	VANDPD X3, X5, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip781:
+skip797:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop774
+	JGE  loop790
 
-done775:
+done791:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from764:
+from780:
 	CMPQ R10, $0x26
-	JGE  from782
+	JGE  from798
 	SUBQ $0x01, BX
-	JL   done784
+	JL   done800
 
-loop783:
+loop799:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done786
+	JL   done802
 
-loop785:
+loop801:
 	VMOVUPD   (CX)(R10*1), Z0
 	VMOVUPD   (DX)(R10*1), Z1
 	VCMPPD    $0x11, Z0, Z1, K2
@@ -11260,12 +11556,12 @@ loop785:
 	VMOVUPD   Z2, 64(AX)(R10*1)
 	ADDQ      $+128, R10
 	SUBQ      $0x10, R11
-	JGE       loop785
+	JGE       loop801
 
-done786:
+done802:
 	ADDQ      $0x10, R11
 	TESTQ     $0x00000008, SI
-	JE        skip787
+	JE        skip803
 	VMOVUPD   (CX)(R10*1), Z0
 	VMOVUPD   (DX)(R10*1), Z1
 	VCMPPD    $0x11, Z0, Z1, K2
@@ -11273,9 +11569,9 @@ done786:
 	VMOVUPD   Z2, (AX)(R10*1)
 	ADDQ      $0x40, R10
 
-skip787:
+skip803:
 	TESTQ   $0x00000004, SI
-	JE      skip788
+	JE      skip804
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
@@ -11283,9 +11579,9 @@ skip787:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip788:
+skip804:
 	TESTQ   $0x00000002, SI
-	JE      skip789
+	JE      skip805
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VCMPPD  $0x11, X0, X1, X3
@@ -11293,9 +11589,9 @@ skip788:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip789:
+skip805:
 	TESTQ  $0x00000001, SI
-	JE     skip790
+	JE     skip806
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VCMPPD $0x11, X0, X1, X3
@@ -11303,30 +11599,30 @@ skip789:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip790:
+skip806:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop783
+	JGE  loop799
 
-done784:
+done800:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from782:
+from798:
 	SUBQ $0x01, BX
-	JL   done792
+	JL   done808
 
-loop791:
+loop807:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done794
+	JL           done810
 
-loop793:
+loop809:
 	VMOVUPD     (DX)(R10*1), Z1
 	VMOVUPD     (AX)(R10*1), Z2
 	VFMADD231PD Z1, Z0, Z2
@@ -11337,189 +11633,189 @@ loop793:
 	VMOVUPD     Z2, 64(AX)(R10*1)
 	ADDQ        $+128, R10
 	SUBQ        $0x10, R11
-	JGE         loop793
+	JGE         loop809
 
-done794:
+done810:
 	ADDQ        $0x10, R11
 	TESTQ       $0x00000008, SI
-	JE          skip795
+	JE          skip811
 	VMOVUPD     (DX)(R10*1), Z1
 	VMOVUPD     (AX)(R10*1), Z2
 	VFMADD231PD Z1, Z0, Z2
 	VMOVUPD     Z2, (AX)(R10*1)
 	ADDQ        $0x40, R10
 
-skip795:
+skip811:
 	TESTQ       $0x00000004, SI
-	JE          skip796
+	JE          skip812
 	VMOVUPD     (DX)(R10*1), Y1
 	VMOVUPD     (AX)(R10*1), Y2
 	VFMADD231PD Y1, Y0, Y2
 	VMOVUPD     Y2, (AX)(R10*1)
 	ADDQ        $0x20, R10
 
-skip796:
+skip812:
 	TESTQ       $0x00000002, SI
-	JE          skip797
+	JE          skip813
 	VMOVUPD     (DX)(R10*1), X1
 	VMOVUPD     (AX)(R10*1), X2
 	VFMADD231PD X1, X0, X2
 	VMOVUPD     X2, (AX)(R10*1)
 	ADDQ        $0x10, R10
 
-skip797:
+skip813:
 	TESTQ       $0x00000001, SI
-	JE          skip798
+	JE          skip814
 	VMOVSD      (DX)(R10*1), X1
 	VMOVSD      (AX)(R10*1), X2
 	VFMADD231PD X1, X0, X2
 	VMOVSD      X2, (AX)(R10*1)
 	ADDQ        $0x08, R10
 
-skip798:
+skip814:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop791
+	JGE  loop807
 
-done792:
+done808:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from763:
+from779:
 	CMPQ R10, $0x2d
-	JGE  from799
+	JGE  from815
 	CMPQ R10, $0x29
-	JGE  from800
+	JGE  from816
 	SUBQ $0x01, BX
-	JL   done802
+	JL   done818
 
-loop801:
+loop817:
 	VBROADCASTSD (CX), Z0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x10, R11
-	JL           done804
+	JL           done820
 
-loop803:
+loop819:
 	VMOVUPD Z0, (AX)(R10*1)
 	VMOVUPD Z0, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop803
+	JGE     loop819
 
-done804:
+done820:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip805
+	JE      skip821
 	VMOVUPD Z0, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip805:
+skip821:
 	TESTQ   $0x00000004, SI
-	JE      skip806
+	JE      skip822
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip806:
+skip822:
 	TESTQ   $0x00000002, SI
-	JE      skip807
+	JE      skip823
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip807:
+skip823:
 	TESTQ  $0x00000001, SI
-	JE     skip808
+	JE     skip824
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip808:
+skip824:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop801
+	JGE  loop817
 
-done802:
+done818:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from800:
+from816:
 	SUBQ $0x01, BX
-	JL   done810
+	JL   done826
 
-loop809:
+loop825:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done812
+	JL   done828
 
-loop811:
+loop827:
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD Z0, (AX)(R10*1)
 	VMOVUPD 64(CX)(R10*1), Z0
 	VMOVUPD Z0, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop811
+	JGE     loop827
 
-done812:
+done828:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip813
+	JE      skip829
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD Z0, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip813:
+skip829:
 	TESTQ   $0x00000004, SI
-	JE      skip814
+	JE      skip830
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip814:
+skip830:
 	TESTQ   $0x00000002, SI
-	JE      skip815
+	JE      skip831
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip815:
+skip831:
 	TESTQ  $0x00000001, SI
-	JE     skip816
+	JE     skip832
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip816:
+skip832:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop809
+	JGE  loop825
 
-done810:
+done826:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from799:
+from815:
 	CMPQ R10, $0x31
-	JGE  from817
+	JGE  from833
 	SUBQ $0x01, BX
-	JL   done819
+	JL   done835
 
-loop818:
+loop834:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done821
+	JL   done837
 
-loop820:
+loop836:
 	VMOVUPD (CX)(R10*1), Z0
 	VSQRTPD Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
@@ -11528,64 +11824,64 @@ loop820:
 	VMOVUPD Z2, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop820
+	JGE     loop836
 
-done821:
+done837:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip822
+	JE      skip838
 	VMOVUPD (CX)(R10*1), Z0
 	VSQRTPD Z0, Z2
 	VMOVUPD Z2, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip822:
+skip838:
 	TESTQ   $0x00000004, SI
-	JE      skip823
+	JE      skip839
 	VMOVUPD (CX)(R10*1), Y0
 	VSQRTPD Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip823:
+skip839:
 	TESTQ   $0x00000002, SI
-	JE      skip824
+	JE      skip840
 	VMOVUPD (CX)(R10*1), X0
 	VSQRTPD X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip824:
+skip840:
 	TESTQ   $0x00000001, SI
-	JE      skip825
+	JE      skip841
 	VMOVSD  (CX)(R10*1), X0
 	VSQRTPD X0, X2
 	VMOVSD  X2, (AX)(R10*1)
 	ADDQ    $0x08, R10
 
-skip825:
+skip841:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop818
+	JGE  loop834
 
-done819:
+done835:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from817:
+from833:
 	SUBQ $0x01, BX
-	JL   done827
+	JL   done843
 
-loop826:
+loop842:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x10, R11
-	JL   done829
+	JL   done845
 
-loop828:
+loop844:
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (AX)(R10*1), Z2
 	VMOVUPD Z2, (CX)(R10*1)
@@ -11596,53 +11892,53 @@ loop828:
 	VMOVUPD Z0, 64(AX)(R10*1)
 	ADDQ    $+128, R10
 	SUBQ    $0x10, R11
-	JGE     loop828
+	JGE     loop844
 
-done829:
+done845:
 	ADDQ    $0x10, R11
 	TESTQ   $0x00000008, SI
-	JE      skip830
+	JE      skip846
 	VMOVUPD (CX)(R10*1), Z0
 	VMOVUPD (AX)(R10*1), Z2
 	VMOVUPD Z2, (CX)(R10*1)
 	VMOVUPD Z0, (AX)(R10*1)
 	ADDQ    $0x40, R10
 
-skip830:
+skip846:
 	TESTQ   $0x00000004, SI
-	JE      skip831
+	JE      skip847
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (AX)(R10*1), Y2
 	VMOVUPD Y2, (CX)(R10*1)
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip831:
+skip847:
 	TESTQ   $0x00000002, SI
-	JE      skip832
+	JE      skip848
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (AX)(R10*1), X2
 	VMOVUPD X2, (CX)(R10*1)
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip832:
+skip848:
 	TESTQ  $0x00000001, SI
-	JE     skip833
+	JE     skip849
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (AX)(R10*1), X2
 	VMOVSD X2, (CX)(R10*1)
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip833:
+skip849:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop826
+	JGE  loop842
 
-done827:
+done843:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -11663,9 +11959,9 @@ TEXT ·expAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done835
+	JL    done851
 
-loop834:
+loop850:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -11793,14 +12089,14 @@ loop834:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop834
+	JGE          loop850
 
-done835:
+done851:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done837
+	JL   done853
 
-loop836:
+loop852:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k4086300000000000<>+0(SB), Z1
 	VMINPD       Z0, Z1, Z0
@@ -11850,12 +12146,12 @@ loop836:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop836
+	JGE          loop852
 
-done837:
+done853:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done838
+	JE           done854
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k4086300000000000<>+0(SB), Z1
 	VMINPD       Z0, Z1, Z0
@@ -11905,7 +12201,7 @@ done837:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done838:
+done854:
 	VZEROUPPER
 	RET
 
@@ -11976,9 +12272,9 @@ TEXT ·logAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done840
+	JL    done856
 
-loop839:
+loop855:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -12205,14 +12501,14 @@ loop839:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop839
+	JGE          loop855
 
-done840:
+done856:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done842
+	JL   done858
 
-loop841:
+loop857:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k4350000000000000<>+0(SB), Z1
 	VBROADCASTSD k3ff0000000000000<>+0(SB), Z2
@@ -12295,12 +12591,12 @@ loop841:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop841
+	JGE          loop857
 
-done842:
+done858:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done843
+	JE           done859
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k4350000000000000<>+0(SB), Z1
 	VBROADCASTSD k3ff0000000000000<>+0(SB), Z2
@@ -12383,7 +12679,7 @@ done842:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done843:
+done859:
 	VZEROUPPER
 	RET
 
@@ -12472,9 +12768,9 @@ TEXT ·sigmoidAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done845
+	JL    done861
 
-loop844:
+loop860:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -12624,14 +12920,14 @@ loop844:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop844
+	JGE          loop860
 
-done845:
+done861:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done847
+	JL   done863
 
-loop846:
+loop862:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
@@ -12688,12 +12984,12 @@ loop846:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop846
+	JGE          loop862
 
-done847:
+done863:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done848
+	JE           done864
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
@@ -12750,7 +13046,7 @@ done847:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done848:
+done864:
 	VZEROUPPER
 	RET
 
@@ -12767,9 +13063,9 @@ TEXT ·softplusAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done850
+	JL    done866
 
-loop849:
+loop865:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -13051,14 +13347,14 @@ loop849:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop849
+	JGE          loop865
 
-done850:
+done866:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done852
+	JL   done868
 
-loop851:
+loop867:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
@@ -13163,12 +13459,12 @@ loop851:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop851
+	JGE          loop867
 
-done852:
+done868:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done853
+	JE           done869
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z1
@@ -13273,7 +13569,7 @@ done852:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done853:
+done869:
 	VZEROUPPER
 	RET
 
@@ -13293,9 +13589,9 @@ TEXT ·tanhAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done855
+	JL    done871
 
-loop854:
+loop870:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -13465,14 +13761,14 @@ loop854:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop854
+	JGE          loop870
 
-done855:
+done871:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done857
+	JL   done873
 
-loop856:
+loop872:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k7fffffffffffffff<>+0(SB), Z1
 	VANDPD       Z1, Z0, Z1
@@ -13534,12 +13830,12 @@ loop856:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop856
+	JGE          loop872
 
-done857:
+done873:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done858
+	JE           done874
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k7fffffffffffffff<>+0(SB), Z1
 	VANDPD       Z1, Z0, Z1
@@ -13601,7 +13897,7 @@ done857:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done858:
+done874:
 	VZEROUPPER
 	RET
 
@@ -13627,9 +13923,9 @@ TEXT ·dsigmoidAVX512(SB), $0-24
 	BZHIQ BX, SI, SI
 	KMOVW SI, K1
 	SUBQ  $0x20, DX
-	JL    done860
+	JL    done876
 
-loop859:
+loop875:
 	VMOVUPD      (CX), Z0
 	VMOVUPD      64(CX), Z1
 	VMOVUPD      128(CX), Z2
@@ -13775,14 +14071,14 @@ loop859:
 	ADDQ         $+256, CX
 	ADDQ         $+256, AX
 	SUBQ         $0x20, DX
-	JGE          loop859
+	JGE          loop875
 
-done860:
+done876:
 	ADDQ $0x20, DX
 	SUBQ $0x08, DX
-	JL   done862
+	JL   done878
 
-loop861:
+loop877:
 	VMOVUPD      (CX), Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z0
@@ -13838,12 +14134,12 @@ loop861:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop861
+	JGE          loop877
 
-done862:
+done878:
 	ADDQ         $0x08, DX
 	TESTQ        DX, DX
-	JE           done863
+	JE           done879
 	VMOVUPD.Z    (CX), K1, Z0
 	VBROADCASTSD k8000000000000000<>+0(SB), Z1
 	VORPD        Z1, Z0, Z0
@@ -13899,7 +14195,7 @@ done862:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 
-done863:
+done879:
 	VZEROUPPER
 	RET
 
@@ -13922,9 +14218,9 @@ TEXT ·peakAVX512(SB), $0-8
 	VXORPD Z13, Z13, Z13
 	MOVQ   rounds+0(FP), AX
 	SUBQ   $0x01, AX
-	JL     done865
+	JL     done881
 
-loop864:
+loop880:
 	VFMADD231PD Z12, Z13, Z0
 	VFMADD231PD Z12, Z13, Z1
 	VFMADD231PD Z12, Z13, Z2
@@ -13938,9 +14234,9 @@ loop864:
 	VFMADD231PD Z12, Z13, Z10
 	VFMADD231PD Z12, Z13, Z11
 	SUBQ        $0x01, AX
-	JGE         loop864
+	JGE         loop880
 
-done865:
+done881:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET
@@ -13970,16 +14266,16 @@ TEXT ·tileAVX2(SB), $32-8
 	LEAQ    3(CX), R11
 	SHRQ    $0x02, R11
 	CMPQ    R11, $0x02
-	JGE     from866
+	JGE     from882
 	TESTQ   $0x00000003, CX
-	JNE     ragged867
+	JNE     ragged883
 	SUBQ    $0x04, SI
-	JL      done869
+	JL      done885
 
-loop868:
+loop884:
 	// 4 rows of 1 vectors
 	CMPQ       88(AX), $0x20
-	JL         short870
+	JL         short886
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -13996,7 +14292,7 @@ loop868:
 	PREFETCHT0 24(CX)
 	ADDQ       R11, CX
 
-short870:
+short886:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -14005,12 +14301,12 @@ short870:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done872
+	JL     done888
 
-loop871:
+loop887:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (R11), Y14
@@ -14058,14 +14354,14 @@ loop871:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop871
+	JGE          loop887
 
-done872:
+done888:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done874
+	JL   done890
 
-loop873:
+loop889:
 	VMOVUPD      (R11), Y14
 	VBROADCASTSD (R12), Y15
 	VFMADD231PD  Y14, Y15, Y0
@@ -14078,13 +14374,13 @@ loop873:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop873
+	JGE          loop889
 
-done874:
+done890:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set875
+	JE           set891
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -14096,15 +14392,15 @@ done874:
 	ADDQ         R11, CX
 	VFMADD213PD  (CX), Y14, Y3
 	ADDQ         R11, CX
-	JMP          store876
+	JMP          store892
 
-set875:
+set891:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 	VMULPD Y14, Y3, Y3
 
-store876:
+store892:
 	MOVQ    120(AX), CX
 	SHLQ    $0x03, CX
 	VMOVUPD Y0, (BX)
@@ -14117,50 +14413,50 @@ store876:
 	ADDQ    CX, BX
 	LEAQ    (DX)(DI*4), DX
 	SUBQ    $0x04, SI
-	JGE     loop868
+	JGE     loop884
 
-done869:
+done885:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from877
+	JGE  from893
 	CMPQ SI, $0x01
-	JGE  from878
+	JGE  from894
 	VZEROUPPER
 	RET
 
-from878:
+from894:
 	// 1 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done880
+	JL     done896
 
-loop879:
+loop895:
 	VMOVUPD      (SI), Y14
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y14, Y15, Y0
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop879
+	JGE          loop895
 
-done880:
+done896:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set881
+	JE           set897
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
 	VFMADD213PD  (CX), Y14, Y0
 	ADDQ         DX, CX
-	JMP          store882
+	JMP          store898
 
-set881:
+set897:
 	VMULPD Y14, Y0, Y0
 
-store882:
+store898:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14168,9 +14464,9 @@ store882:
 	VZEROUPPER
 	RET
 
-from877:
+from893:
 	CMPQ SI, $0x03
-	JGE  from883
+	JGE  from899
 
 	// 2 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
@@ -14178,9 +14474,9 @@ from877:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done885
+	JL     done901
 
-loop884:
+loop900:
 	VMOVUPD      (SI), Y14
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y14, Y15, Y0
@@ -14189,13 +14485,13 @@ loop884:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop884
+	JGE          loop900
 
-done885:
+done901:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set886
+	JE           set902
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14203,13 +14499,13 @@ done885:
 	ADDQ         DX, CX
 	VFMADD213PD  (CX), Y14, Y1
 	ADDQ         DX, CX
-	JMP          store887
+	JMP          store903
 
-set886:
+set902:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 
-store887:
+store903:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14219,7 +14515,7 @@ store887:
 	VZEROUPPER
 	RET
 
-from883:
+from899:
 	// 3 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -14227,9 +14523,9 @@ from883:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done889
+	JL     done905
 
-loop888:
+loop904:
 	VMOVUPD      (SI), Y14
 	VBROADCASTSD (DX), Y15
 	VFMADD231PD  Y14, Y15, Y0
@@ -14240,13 +14536,13 @@ loop888:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop888
+	JGE          loop904
 
-done889:
+done905:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set890
+	JE           set906
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14256,14 +14552,14 @@ done889:
 	ADDQ         DX, CX
 	VFMADD213PD  (CX), Y14, Y2
 	ADDQ         DX, CX
-	JMP          store891
+	JMP          store907
 
-set890:
+set906:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 
-store891:
+store907:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14275,14 +14571,14 @@ store891:
 	VZEROUPPER
 	RET
 
-ragged867:
+ragged883:
 	SUBQ $0x04, SI
-	JL   done893
+	JL   done909
 
-loop892:
+loop908:
 	// 4 rows of 1 vectors
 	CMPQ       88(AX), $0x20
-	JL         short894
+	JL         short910
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -14299,7 +14595,7 @@ loop892:
 	PREFETCHT0 24(CX)
 	ADDQ       R11, CX
 
-short894:
+short910:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -14308,12 +14604,12 @@ short894:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done896
+	JL     done912
 
-loop895:
+loop911:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (SP), Y14
@@ -14365,14 +14661,14 @@ loop895:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop895
+	JGE          loop911
 
-done896:
+done912:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done898
+	JL   done914
 
-loop897:
+loop913:
 	VMOVUPD      (SP), Y14
 	VMASKMOVPD   (R11), Y14, Y14
 	VBROADCASTSD (R12), Y15
@@ -14386,13 +14682,13 @@ loop897:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop897
+	JGE          loop913
 
-done898:
+done914:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set899
+	JE           set915
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -14412,15 +14708,15 @@ done898:
 	VMASKMOVPD   (CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y3
 	ADDQ         R11, CX
-	JMP          store900
+	JMP          store916
 
-set899:
+set915:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 	VMULPD Y14, Y3, Y3
 
-store900:
+store916:
 	MOVQ       120(AX), CX
 	SHLQ       $0x03, CX
 	VMOVUPD    (SP), Y15
@@ -14437,26 +14733,26 @@ store900:
 	ADDQ       CX, BX
 	LEAQ       (DX)(DI*4), DX
 	SUBQ       $0x04, SI
-	JGE        loop892
+	JGE        loop908
 
-done893:
+done909:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from901
+	JGE  from917
 	CMPQ SI, $0x01
-	JGE  from902
+	JGE  from918
 	VZEROUPPER
 	RET
 
-from902:
+from918:
 	// 1 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done904
+	JL     done920
 
-loop903:
+loop919:
 	VMOVUPD      (SP), Y14
 	VMASKMOVPD   (SI), Y14, Y14
 	VBROADCASTSD (DX), Y15
@@ -14464,13 +14760,13 @@ loop903:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop903
+	JGE          loop919
 
-done904:
+done920:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set905
+	JE           set921
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14478,12 +14774,12 @@ done904:
 	VMASKMOVPD   (CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y0
 	ADDQ         DX, CX
-	JMP          store906
+	JMP          store922
 
-set905:
+set921:
 	VMULPD Y14, Y0, Y0
 
-store906:
+store922:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    (SP), Y15
@@ -14492,9 +14788,9 @@ store906:
 	VZEROUPPER
 	RET
 
-from901:
+from917:
 	CMPQ SI, $0x03
-	JGE  from907
+	JGE  from923
 
 	// 2 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
@@ -14502,9 +14798,9 @@ from901:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done909
+	JL     done925
 
-loop908:
+loop924:
 	VMOVUPD      (SP), Y14
 	VMASKMOVPD   (SI), Y14, Y14
 	VBROADCASTSD (DX), Y15
@@ -14514,13 +14810,13 @@ loop908:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop908
+	JGE          loop924
 
-done909:
+done925:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set910
+	JE           set926
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14532,13 +14828,13 @@ done909:
 	VMASKMOVPD   (CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y1
 	ADDQ         DX, CX
-	JMP          store911
+	JMP          store927
 
-set910:
+set926:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 
-store911:
+store927:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    (SP), Y15
@@ -14550,7 +14846,7 @@ store911:
 	VZEROUPPER
 	RET
 
-from907:
+from923:
 	// 3 rows of 1 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -14558,9 +14854,9 @@ from907:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done913
+	JL     done929
 
-loop912:
+loop928:
 	VMOVUPD      (SP), Y14
 	VMASKMOVPD   (SI), Y14, Y14
 	VBROADCASTSD (DX), Y15
@@ -14572,13 +14868,13 @@ loop912:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop912
+	JGE          loop928
 
-done913:
+done929:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set914
+	JE           set930
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14594,14 +14890,14 @@ done913:
 	VMASKMOVPD   (CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y2
 	ADDQ         DX, CX
-	JMP          store915
+	JMP          store931
 
-set914:
+set930:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 
-store915:
+store931:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    (SP), Y15
@@ -14616,18 +14912,18 @@ store915:
 	VZEROUPPER
 	RET
 
-from866:
+from882:
 	CMPQ  R11, $0x03
-	JGE   from916
+	JGE   from932
 	TESTQ $0x00000003, CX
-	JNE   ragged917
+	JNE   ragged933
 	SUBQ  $0x04, SI
-	JL    done919
+	JL    done935
 
-loop918:
+loop934:
 	// 4 rows of 2 vectors
 	CMPQ       88(AX), $0x20
-	JL         short920
+	JL         short936
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -14644,7 +14940,7 @@ loop918:
 	PREFETCHT0 56(CX)
 	ADDQ       R11, CX
 
-short920:
+short936:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -14657,12 +14953,12 @@ short920:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done922
+	JL     done938
 
-loop921:
+loop937:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (R11), Y14
@@ -14730,14 +15026,14 @@ loop921:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop921
+	JGE          loop937
 
-done922:
+done938:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done924
+	JL   done940
 
-loop923:
+loop939:
 	VMOVUPD      (R11), Y14
 	VMOVUPD      32(R11), Y13
 	VBROADCASTSD (R12), Y15
@@ -14755,13 +15051,13 @@ loop923:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop923
+	JGE          loop939
 
-done924:
+done940:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set925
+	JE           set941
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -14777,9 +15073,9 @@ done924:
 	VFMADD213PD  (CX), Y14, Y6
 	VFMADD213PD  32(CX), Y14, Y7
 	ADDQ         R11, CX
-	JMP          store926
+	JMP          store942
 
-set925:
+set941:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -14789,7 +15085,7 @@ set925:
 	VMULPD Y14, Y6, Y6
 	VMULPD Y14, Y7, Y7
 
-store926:
+store942:
 	MOVQ    120(AX), CX
 	SHLQ    $0x03, CX
 	VMOVUPD Y0, (BX)
@@ -14806,27 +15102,27 @@ store926:
 	ADDQ    CX, BX
 	LEAQ    (DX)(DI*4), DX
 	SUBQ    $0x04, SI
-	JGE     loop918
+	JGE     loop934
 
-done919:
+done935:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from927
+	JGE  from943
 	CMPQ SI, $0x01
-	JGE  from928
+	JGE  from944
 	VZEROUPPER
 	RET
 
-from928:
+from944:
 	// 1 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done930
+	JL     done946
 
-loop929:
+loop945:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VBROADCASTSD (DX), Y15
@@ -14835,26 +15131,26 @@ loop929:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop929
+	JGE          loop945
 
-done930:
+done946:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set931
+	JE           set947
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
 	VFMADD213PD  (CX), Y14, Y0
 	VFMADD213PD  32(CX), Y14, Y1
 	ADDQ         DX, CX
-	JMP          store932
+	JMP          store948
 
-set931:
+set947:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 
-store932:
+store948:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14863,9 +15159,9 @@ store932:
 	VZEROUPPER
 	RET
 
-from927:
+from943:
 	CMPQ SI, $0x03
-	JGE  from933
+	JGE  from949
 
 	// 2 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
@@ -14875,9 +15171,9 @@ from927:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done935
+	JL     done951
 
-loop934:
+loop950:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VBROADCASTSD (DX), Y15
@@ -14889,13 +15185,13 @@ loop934:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop934
+	JGE          loop950
 
-done935:
+done951:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set936
+	JE           set952
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14905,15 +15201,15 @@ done935:
 	VFMADD213PD  (CX), Y14, Y2
 	VFMADD213PD  32(CX), Y14, Y3
 	ADDQ         DX, CX
-	JMP          store937
+	JMP          store953
 
-set936:
+set952:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 	VMULPD Y14, Y3, Y3
 
-store937:
+store953:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14925,7 +15221,7 @@ store937:
 	VZEROUPPER
 	RET
 
-from933:
+from949:
 	// 3 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -14936,9 +15232,9 @@ from933:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done939
+	JL     done955
 
-loop938:
+loop954:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VBROADCASTSD (DX), Y15
@@ -14953,13 +15249,13 @@ loop938:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop938
+	JGE          loop954
 
-done939:
+done955:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set940
+	JE           set956
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -14972,9 +15268,9 @@ done939:
 	VFMADD213PD  (CX), Y14, Y4
 	VFMADD213PD  32(CX), Y14, Y5
 	ADDQ         DX, CX
-	JMP          store941
+	JMP          store957
 
-set940:
+set956:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -14982,7 +15278,7 @@ set940:
 	VMULPD Y14, Y4, Y4
 	VMULPD Y14, Y5, Y5
 
-store941:
+store957:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -14997,14 +15293,14 @@ store941:
 	VZEROUPPER
 	RET
 
-ragged917:
+ragged933:
 	SUBQ $0x04, SI
-	JL   done943
+	JL   done959
 
-loop942:
+loop958:
 	// 4 rows of 2 vectors
 	CMPQ       88(AX), $0x20
-	JL         short944
+	JL         short960
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -15021,7 +15317,7 @@ loop942:
 	PREFETCHT0 56(CX)
 	ADDQ       R11, CX
 
-short944:
+short960:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -15034,12 +15330,12 @@ short944:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done946
+	JL     done962
 
-loop945:
+loop961:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (R11), Y14
@@ -15111,14 +15407,14 @@ loop945:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop945
+	JGE          loop961
 
-done946:
+done962:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done948
+	JL   done964
 
-loop947:
+loop963:
 	VMOVUPD      (R11), Y14
 	VMOVUPD      (SP), Y13
 	VMASKMOVPD   32(R11), Y13, Y13
@@ -15137,13 +15433,13 @@ loop947:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop947
+	JGE          loop963
 
-done948:
+done964:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set949
+	JE           set965
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -15167,9 +15463,9 @@ done948:
 	VMASKMOVPD   32(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y7
 	ADDQ         R11, CX
-	JMP          store950
+	JMP          store966
 
-set949:
+set965:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -15179,7 +15475,7 @@ set949:
 	VMULPD Y14, Y6, Y6
 	VMULPD Y14, Y7, Y7
 
-store950:
+store966:
 	MOVQ       120(AX), CX
 	SHLQ       $0x03, CX
 	VMOVUPD    Y0, (BX)
@@ -15200,27 +15496,27 @@ store950:
 	ADDQ       CX, BX
 	LEAQ       (DX)(DI*4), DX
 	SUBQ       $0x04, SI
-	JGE        loop942
+	JGE        loop958
 
-done943:
+done959:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from951
+	JGE  from967
 	CMPQ SI, $0x01
-	JGE  from952
+	JGE  from968
 	VZEROUPPER
 	RET
 
-from952:
+from968:
 	// 1 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done954
+	JL     done970
 
-loop953:
+loop969:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      (SP), Y13
 	VMASKMOVPD   32(SI), Y13, Y13
@@ -15230,13 +15526,13 @@ loop953:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop953
+	JGE          loop969
 
-done954:
+done970:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set955
+	JE           set971
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15245,13 +15541,13 @@ done954:
 	VMASKMOVPD   32(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y1
 	ADDQ         DX, CX
-	JMP          store956
+	JMP          store972
 
-set955:
+set971:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 
-store956:
+store972:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -15261,9 +15557,9 @@ store956:
 	VZEROUPPER
 	RET
 
-from951:
+from967:
 	CMPQ SI, $0x03
-	JGE  from957
+	JGE  from973
 
 	// 2 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
@@ -15273,9 +15569,9 @@ from951:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done959
+	JL     done975
 
-loop958:
+loop974:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      (SP), Y13
 	VMASKMOVPD   32(SI), Y13, Y13
@@ -15288,13 +15584,13 @@ loop958:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop958
+	JGE          loop974
 
-done959:
+done975:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set960
+	JE           set976
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15308,15 +15604,15 @@ done959:
 	VMASKMOVPD   32(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y3
 	ADDQ         DX, CX
-	JMP          store961
+	JMP          store977
 
-set960:
+set976:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 	VMULPD Y14, Y3, Y3
 
-store961:
+store977:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -15330,7 +15626,7 @@ store961:
 	VZEROUPPER
 	RET
 
-from957:
+from973:
 	// 3 rows of 2 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -15341,9 +15637,9 @@ from957:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done963
+	JL     done979
 
-loop962:
+loop978:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      (SP), Y13
 	VMASKMOVPD   32(SI), Y13, Y13
@@ -15359,13 +15655,13 @@ loop962:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop962
+	JGE          loop978
 
-done963:
+done979:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set964
+	JE           set980
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15384,9 +15680,9 @@ done963:
 	VMASKMOVPD   32(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y5
 	ADDQ         DX, CX
-	JMP          store965
+	JMP          store981
 
-set964:
+set980:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -15394,7 +15690,7 @@ set964:
 	VMULPD Y14, Y4, Y4
 	VMULPD Y14, Y5, Y5
 
-store965:
+store981:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -15412,16 +15708,16 @@ store965:
 	VZEROUPPER
 	RET
 
-from916:
+from932:
 	TESTQ $0x00000003, CX
-	JNE   ragged966
+	JNE   ragged982
 	SUBQ  $0x04, SI
-	JL    done968
+	JL    done984
 
-loop967:
+loop983:
 	// 4 rows of 3 vectors
 	CMPQ       88(AX), $0x20
-	JL         short969
+	JL         short985
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -15442,7 +15738,7 @@ loop967:
 	PREFETCHT0 88(CX)
 	ADDQ       R11, CX
 
-short969:
+short985:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -15459,12 +15755,12 @@ short969:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done971
+	JL     done987
 
-loop970:
+loop986:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (R11), Y14
@@ -15552,14 +15848,14 @@ loop970:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop970
+	JGE          loop986
 
-done971:
+done987:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done973
+	JL   done989
 
-loop972:
+loop988:
 	VMOVUPD      (R11), Y14
 	VMOVUPD      32(R11), Y13
 	VMOVUPD      64(R11), Y12
@@ -15582,13 +15878,13 @@ loop972:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop972
+	JGE          loop988
 
-done973:
+done989:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set974
+	JE           set990
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -15608,9 +15904,9 @@ done973:
 	VFMADD213PD  32(CX), Y14, Y10
 	VFMADD213PD  64(CX), Y14, Y11
 	ADDQ         R11, CX
-	JMP          store975
+	JMP          store991
 
-set974:
+set990:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -15624,7 +15920,7 @@ set974:
 	VMULPD Y14, Y10, Y10
 	VMULPD Y14, Y11, Y11
 
-store975:
+store991:
 	MOVQ    120(AX), CX
 	SHLQ    $0x03, CX
 	VMOVUPD Y0, (BX)
@@ -15645,18 +15941,18 @@ store975:
 	ADDQ    CX, BX
 	LEAQ    (DX)(DI*4), DX
 	SUBQ    $0x04, SI
-	JGE     loop967
+	JGE     loop983
 
-done968:
+done984:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from976
+	JGE  from992
 	CMPQ SI, $0x01
-	JGE  from977
+	JGE  from993
 	VZEROUPPER
 	RET
 
-from977:
+from993:
 	// 1 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -15664,9 +15960,9 @@ from977:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done979
+	JL     done995
 
-loop978:
+loop994:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      64(SI), Y12
@@ -15677,13 +15973,13 @@ loop978:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop978
+	JGE          loop994
 
-done979:
+done995:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set980
+	JE           set996
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15691,14 +15987,14 @@ done979:
 	VFMADD213PD  32(CX), Y14, Y1
 	VFMADD213PD  64(CX), Y14, Y2
 	ADDQ         DX, CX
-	JMP          store981
+	JMP          store997
 
-set980:
+set996:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 
-store981:
+store997:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -15708,9 +16004,9 @@ store981:
 	VZEROUPPER
 	RET
 
-from976:
+from992:
 	CMPQ SI, $0x03
-	JGE  from982
+	JGE  from998
 
 	// 2 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
@@ -15722,9 +16018,9 @@ from976:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done984
+	JL     done1000
 
-loop983:
+loop999:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      64(SI), Y12
@@ -15739,13 +16035,13 @@ loop983:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop983
+	JGE          loop999
 
-done984:
+done1000:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set985
+	JE           set1001
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15757,9 +16053,9 @@ done984:
 	VFMADD213PD  32(CX), Y14, Y4
 	VFMADD213PD  64(CX), Y14, Y5
 	ADDQ         DX, CX
-	JMP          store986
+	JMP          store1002
 
-set985:
+set1001:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -15767,7 +16063,7 @@ set985:
 	VMULPD Y14, Y4, Y4
 	VMULPD Y14, Y5, Y5
 
-store986:
+store1002:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -15781,7 +16077,7 @@ store986:
 	VZEROUPPER
 	RET
 
-from982:
+from998:
 	// 3 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -15795,9 +16091,9 @@ from982:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done988
+	JL     done1004
 
-loop987:
+loop1003:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      64(SI), Y12
@@ -15816,13 +16112,13 @@ loop987:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop987
+	JGE          loop1003
 
-done988:
+done1004:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set989
+	JE           set1005
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -15838,9 +16134,9 @@ done988:
 	VFMADD213PD  32(CX), Y14, Y7
 	VFMADD213PD  64(CX), Y14, Y8
 	ADDQ         DX, CX
-	JMP          store990
+	JMP          store1006
 
-set989:
+set1005:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -15851,7 +16147,7 @@ set989:
 	VMULPD Y14, Y7, Y7
 	VMULPD Y14, Y8, Y8
 
-store990:
+store1006:
 	MOVQ    120(AX), AX
 	SHLQ    $0x03, AX
 	VMOVUPD Y0, (BX)
@@ -15869,14 +16165,14 @@ store990:
 	VZEROUPPER
 	RET
 
-ragged966:
+ragged982:
 	SUBQ $0x04, SI
-	JL   done992
+	JL   done1008
 
-loop991:
+loop1007:
 	// 4 rows of 3 vectors
 	CMPQ       88(AX), $0x20
-	JL         short993
+	JL         short1009
 	MOVQ       BX, CX
 	MOVQ       120(AX), R11
 	SHLQ       $0x03, R11
@@ -15897,7 +16193,7 @@ loop991:
 	PREFETCHT0 88(CX)
 	ADDQ       R11, CX
 
-short993:
+short1009:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -15914,12 +16210,12 @@ short993:
 	MOVQ   24(AX), R11
 	MOVQ   DX, R12
 	MOVQ   128(AX), R13
-	SHLQ   $0x03, R13
 	ADDQ   DX, R13
+	SUBQ   (AX), R13
 	SUBQ   $0x04, CX
-	JL     done995
+	JL     done1011
 
-loop994:
+loop1010:
 	PREFETCHT1   (R13)
 	ADDQ         136(AX), R13
 	VMOVUPD      (R11), Y14
@@ -16011,14 +16307,14 @@ loop994:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x04, CX
-	JGE          loop994
+	JGE          loop1010
 
-done995:
+done1011:
 	ADDQ $0x04, CX
 	SUBQ $0x01, CX
-	JL   done997
+	JL   done1013
 
-loop996:
+loop1012:
 	VMOVUPD      (R11), Y14
 	VMOVUPD      32(R11), Y13
 	VMOVUPD      (SP), Y12
@@ -16042,13 +16338,13 @@ loop996:
 	ADDQ         R10, R11
 	ADDQ         R9, R12
 	SUBQ         $0x01, CX
-	JGE          loop996
+	JGE          loop1012
 
-done997:
+done1013:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set998
+	JE           set1014
 	MOVQ         BX, CX
 	MOVQ         120(AX), R11
 	SHLQ         $0x03, R11
@@ -16076,9 +16372,9 @@ done997:
 	VMASKMOVPD   64(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y11
 	ADDQ         R11, CX
-	JMP          store999
+	JMP          store1015
 
-set998:
+set1014:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -16092,7 +16388,7 @@ set998:
 	VMULPD Y14, Y10, Y10
 	VMULPD Y14, Y11, Y11
 
-store999:
+store1015:
 	MOVQ       120(AX), CX
 	SHLQ       $0x03, CX
 	VMOVUPD    Y0, (BX)
@@ -16117,18 +16413,18 @@ store999:
 	ADDQ       CX, BX
 	LEAQ       (DX)(DI*4), DX
 	SUBQ       $0x04, SI
-	JGE        loop991
+	JGE        loop1007
 
-done992:
+done1008:
 	ADDQ $0x04, SI
 	CMPQ SI, $0x02
-	JGE  from1000
+	JGE  from1016
 	CMPQ SI, $0x01
-	JGE  from1001
+	JGE  from1017
 	VZEROUPPER
 	RET
 
-from1001:
+from1017:
 	// 1 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -16136,9 +16432,9 @@ from1001:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done1003
+	JL     done1019
 
-loop1002:
+loop1018:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      (SP), Y12
@@ -16150,13 +16446,13 @@ loop1002:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop1002
+	JGE          loop1018
 
-done1003:
+done1019:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set1004
+	JE           set1020
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -16166,14 +16462,14 @@ done1003:
 	VMASKMOVPD   64(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y2
 	ADDQ         DX, CX
-	JMP          store1005
+	JMP          store1021
 
-set1004:
+set1020:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
 
-store1005:
+store1021:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -16184,9 +16480,9 @@ store1005:
 	VZEROUPPER
 	RET
 
-from1000:
+from1016:
 	CMPQ SI, $0x03
-	JGE  from1006
+	JGE  from1022
 
 	// 2 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
@@ -16198,9 +16494,9 @@ from1000:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done1008
+	JL     done1024
 
-loop1007:
+loop1023:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      (SP), Y12
@@ -16216,13 +16512,13 @@ loop1007:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop1007
+	JGE          loop1023
 
-done1008:
+done1024:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set1009
+	JE           set1025
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -16238,9 +16534,9 @@ done1008:
 	VMASKMOVPD   64(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y5
 	ADDQ         DX, CX
-	JMP          store1010
+	JMP          store1026
 
-set1009:
+set1025:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -16248,7 +16544,7 @@ set1009:
 	VMULPD Y14, Y4, Y4
 	VMULPD Y14, Y5, Y5
 
-store1010:
+store1026:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -16264,7 +16560,7 @@ store1010:
 	VZEROUPPER
 	RET
 
-from1006:
+from1022:
 	// 3 rows of 3 vectors
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -16278,9 +16574,9 @@ from1006:
 	MOVQ   88(AX), CX
 	MOVQ   24(AX), SI
 	SUBQ   $0x01, CX
-	JL     done1012
+	JL     done1028
 
-loop1011:
+loop1027:
 	VMOVUPD      (SI), Y14
 	VMOVUPD      32(SI), Y13
 	VMOVUPD      (SP), Y12
@@ -16300,13 +16596,13 @@ loop1011:
 	ADDQ         R10, SI
 	ADDQ         R9, DX
 	SUBQ         $0x01, CX
-	JGE          loop1011
+	JGE          loop1027
 
-done1012:
+done1028:
 	ADDQ         $0x01, CX
 	VBROADCASTSD 144(AX), Y14
 	CMPB         152(AX), $0x00
-	JE           set1013
+	JE           set1029
 	MOVQ         BX, CX
 	MOVQ         120(AX), DX
 	SHLQ         $0x03, DX
@@ -16328,9 +16624,9 @@ done1012:
 	VMASKMOVPD   64(CX), Y15, Y15
 	VFMADD213PD  Y15, Y14, Y8
 	ADDQ         DX, CX
-	JMP          store1014
+	JMP          store1030
 
-set1013:
+set1029:
 	VMULPD Y14, Y0, Y0
 	VMULPD Y14, Y1, Y1
 	VMULPD Y14, Y2, Y2
@@ -16341,7 +16637,7 @@ set1013:
 	VMULPD Y14, Y7, Y7
 	VMULPD Y14, Y8, Y8
 
-store1014:
+store1030:
 	MOVQ       120(AX), AX
 	SHLQ       $0x03, AX
 	VMOVUPD    Y0, (BX)
@@ -16385,25 +16681,25 @@ TEXT ·combineAVX2(SB), $32-65
 	LEAQ         3(AX), AX
 	SHRQ         $0x02, AX
 	CMPQ         AX, $0x07
-	JGE          from1015
+	JGE          from1031
 	CMPQ         AX, $0x04
-	JGE          from1016
+	JGE          from1032
 	CMPQ         AX, $0x02
-	JGE          from1017
+	JGE          from1033
 	CMPB         add+64(FP), $0x00
-	JE           fresh1018
+	JE           fresh1034
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
-	JMP          ready1019
+	JMP          ready1035
 
-fresh1018:
+fresh1034:
 	VXORPD Y0, Y0, Y0
 
-ready1019:
+ready1035:
 	SUBQ $0x01, SI
-	JL   done1021
+	JL   done1037
 
-loop1020:
+loop1036:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VMOVUPD      (SP), Y14
@@ -16412,34 +16708,34 @@ loop1020:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1020
+	JGE          loop1036
 
-done1021:
+done1037:
 	ADDQ       $0x01, SI
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y0, Y14, (CX)
 	VZEROUPPER
 	RET
 
-from1017:
+from1033:
 	CMPQ       AX, $0x03
-	JGE        from1022
+	JGE        from1038
 	CMPB       add+64(FP), $0x00
-	JE         fresh1023
+	JE         fresh1039
 	VMOVUPD    (CX), Y0
 	VMOVUPD    (SP), Y1
 	VMASKMOVPD 32(CX), Y1, Y1
-	JMP        ready1024
+	JMP        ready1040
 
-fresh1023:
+fresh1039:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 
-ready1024:
+ready1040:
 	SUBQ $0x01, SI
-	JL   done1026
+	JL   done1042
 
-loop1025:
+loop1041:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16449,9 +16745,9 @@ loop1025:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1025
+	JGE          loop1041
 
-done1026:
+done1042:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    (SP), Y14
@@ -16459,25 +16755,25 @@ done1026:
 	VZEROUPPER
 	RET
 
-from1022:
+from1038:
 	CMPB       add+64(FP), $0x00
-	JE         fresh1027
+	JE         fresh1043
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    (SP), Y2
 	VMASKMOVPD 64(CX), Y2, Y2
-	JMP        ready1028
+	JMP        ready1044
 
-fresh1027:
+fresh1043:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 
-ready1028:
+ready1044:
 	SUBQ $0x01, SI
-	JL   done1030
+	JL   done1046
 
-loop1029:
+loop1045:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16488,9 +16784,9 @@ loop1029:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1029
+	JGE          loop1045
 
-done1030:
+done1046:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16499,29 +16795,29 @@ done1030:
 	VZEROUPPER
 	RET
 
-from1016:
+from1032:
 	CMPQ       AX, $0x05
-	JGE        from1031
+	JGE        from1047
 	CMPB       add+64(FP), $0x00
-	JE         fresh1032
+	JE         fresh1048
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
 	VMOVUPD    (SP), Y3
 	VMASKMOVPD 96(CX), Y3, Y3
-	JMP        ready1033
+	JMP        ready1049
 
-fresh1032:
+fresh1048:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 
-ready1033:
+ready1049:
 	SUBQ $0x01, SI
-	JL   done1035
+	JL   done1051
 
-loop1034:
+loop1050:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16533,9 +16829,9 @@ loop1034:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1034
+	JGE          loop1050
 
-done1035:
+done1051:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16545,31 +16841,31 @@ done1035:
 	VZEROUPPER
 	RET
 
-from1031:
+from1047:
 	CMPQ       AX, $0x06
-	JGE        from1036
+	JGE        from1052
 	CMPB       add+64(FP), $0x00
-	JE         fresh1037
+	JE         fresh1053
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
 	VMOVUPD    96(CX), Y3
 	VMOVUPD    (SP), Y4
 	VMASKMOVPD 128(CX), Y4, Y4
-	JMP        ready1038
+	JMP        ready1054
 
-fresh1037:
+fresh1053:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
 	VXORPD Y4, Y4, Y4
 
-ready1038:
+ready1054:
 	SUBQ $0x01, SI
-	JL   done1040
+	JL   done1056
 
-loop1039:
+loop1055:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16582,9 +16878,9 @@ loop1039:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1039
+	JGE          loop1055
 
-done1040:
+done1056:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16595,9 +16891,9 @@ done1040:
 	VZEROUPPER
 	RET
 
-from1036:
+from1052:
 	CMPB       add+64(FP), $0x00
-	JE         fresh1041
+	JE         fresh1057
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16605,9 +16901,9 @@ from1036:
 	VMOVUPD    128(CX), Y4
 	VMOVUPD    (SP), Y5
 	VMASKMOVPD 160(CX), Y5, Y5
-	JMP        ready1042
+	JMP        ready1058
 
-fresh1041:
+fresh1057:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16615,11 +16911,11 @@ fresh1041:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 
-ready1042:
+ready1058:
 	SUBQ $0x01, SI
-	JL   done1044
+	JL   done1060
 
-loop1043:
+loop1059:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16633,9 +16929,9 @@ loop1043:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1043
+	JGE          loop1059
 
-done1044:
+done1060:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16647,13 +16943,13 @@ done1044:
 	VZEROUPPER
 	RET
 
-from1015:
+from1031:
 	CMPQ       AX, $0x0a
-	JGE        from1045
+	JGE        from1061
 	CMPQ       AX, $0x08
-	JGE        from1046
+	JGE        from1062
 	CMPB       add+64(FP), $0x00
-	JE         fresh1047
+	JE         fresh1063
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16662,9 +16958,9 @@ from1015:
 	VMOVUPD    160(CX), Y5
 	VMOVUPD    (SP), Y6
 	VMASKMOVPD 192(CX), Y6, Y6
-	JMP        ready1048
+	JMP        ready1064
 
-fresh1047:
+fresh1063:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16673,11 +16969,11 @@ fresh1047:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 
-ready1048:
+ready1064:
 	SUBQ $0x01, SI
-	JL   done1050
+	JL   done1066
 
-loop1049:
+loop1065:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16692,9 +16988,9 @@ loop1049:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1049
+	JGE          loop1065
 
-done1050:
+done1066:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16707,11 +17003,11 @@ done1050:
 	VZEROUPPER
 	RET
 
-from1046:
+from1062:
 	CMPQ       AX, $0x09
-	JGE        from1051
+	JGE        from1067
 	CMPB       add+64(FP), $0x00
-	JE         fresh1052
+	JE         fresh1068
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16721,9 +17017,9 @@ from1046:
 	VMOVUPD    192(CX), Y6
 	VMOVUPD    (SP), Y7
 	VMASKMOVPD 224(CX), Y7, Y7
-	JMP        ready1053
+	JMP        ready1069
 
-fresh1052:
+fresh1068:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16733,11 +17029,11 @@ fresh1052:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 
-ready1053:
+ready1069:
 	SUBQ $0x01, SI
-	JL   done1055
+	JL   done1071
 
-loop1054:
+loop1070:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16753,9 +17049,9 @@ loop1054:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1054
+	JGE          loop1070
 
-done1055:
+done1071:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16769,9 +17065,9 @@ done1055:
 	VZEROUPPER
 	RET
 
-from1051:
+from1067:
 	CMPB       add+64(FP), $0x00
-	JE         fresh1056
+	JE         fresh1072
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16782,9 +17078,9 @@ from1051:
 	VMOVUPD    224(CX), Y7
 	VMOVUPD    (SP), Y8
 	VMASKMOVPD 256(CX), Y8, Y8
-	JMP        ready1057
+	JMP        ready1073
 
-fresh1056:
+fresh1072:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16795,11 +17091,11 @@ fresh1056:
 	VXORPD Y7, Y7, Y7
 	VXORPD Y8, Y8, Y8
 
-ready1057:
+ready1073:
 	SUBQ $0x01, SI
-	JL   done1059
+	JL   done1075
 
-loop1058:
+loop1074:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16816,9 +17112,9 @@ loop1058:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1058
+	JGE          loop1074
 
-done1059:
+done1075:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16833,11 +17129,11 @@ done1059:
 	VZEROUPPER
 	RET
 
-from1045:
+from1061:
 	CMPQ       AX, $0x0b
-	JGE        from1060
+	JGE        from1076
 	CMPB       add+64(FP), $0x00
-	JE         fresh1061
+	JE         fresh1077
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16849,9 +17145,9 @@ from1045:
 	VMOVUPD    256(CX), Y8
 	VMOVUPD    (SP), Y9
 	VMASKMOVPD 288(CX), Y9, Y9
-	JMP        ready1062
+	JMP        ready1078
 
-fresh1061:
+fresh1077:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16863,11 +17159,11 @@ fresh1061:
 	VXORPD Y8, Y8, Y8
 	VXORPD Y9, Y9, Y9
 
-ready1062:
+ready1078:
 	SUBQ $0x01, SI
-	JL   done1064
+	JL   done1080
 
-loop1063:
+loop1079:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16885,9 +17181,9 @@ loop1063:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1063
+	JGE          loop1079
 
-done1064:
+done1080:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16903,11 +17199,11 @@ done1064:
 	VZEROUPPER
 	RET
 
-from1060:
+from1076:
 	CMPQ       AX, $0x0c
-	JGE        from1065
+	JGE        from1081
 	CMPB       add+64(FP), $0x00
-	JE         fresh1066
+	JE         fresh1082
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16920,9 +17216,9 @@ from1060:
 	VMOVUPD    288(CX), Y9
 	VMOVUPD    (SP), Y10
 	VMASKMOVPD 320(CX), Y10, Y10
-	JMP        ready1067
+	JMP        ready1083
 
-fresh1066:
+fresh1082:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -16935,11 +17231,11 @@ fresh1066:
 	VXORPD Y9, Y9, Y9
 	VXORPD Y10, Y10, Y10
 
-ready1067:
+ready1083:
 	SUBQ $0x01, SI
-	JL   done1069
+	JL   done1085
 
-loop1068:
+loop1084:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -16958,9 +17254,9 @@ loop1068:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1068
+	JGE          loop1084
 
-done1069:
+done1085:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -16977,9 +17273,9 @@ done1069:
 	VZEROUPPER
 	RET
 
-from1065:
+from1081:
 	CMPB       add+64(FP), $0x00
-	JE         fresh1070
+	JE         fresh1086
 	VMOVUPD    (CX), Y0
 	VMOVUPD    32(CX), Y1
 	VMOVUPD    64(CX), Y2
@@ -16993,9 +17289,9 @@ from1065:
 	VMOVUPD    320(CX), Y10
 	VMOVUPD    (SP), Y11
 	VMASKMOVPD 352(CX), Y11, Y11
-	JMP        ready1071
+	JMP        ready1087
 
-fresh1070:
+fresh1086:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17009,11 +17305,11 @@ fresh1070:
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 
-ready1071:
+ready1087:
 	SUBQ $0x01, SI
-	JL   done1073
+	JL   done1089
 
-loop1072:
+loop1088:
 	VBROADCASTSD (DX), Y15
 	VMULPD       Y13, Y15, Y15
 	VFMADD231PD  (BX), Y15, Y0
@@ -17033,9 +17329,9 @@ loop1072:
 	ADDQ         DI, DX
 	ADDQ         R8, BX
 	SUBQ         $0x01, SI
-	JGE          loop1072
+	JGE          loop1088
 
-done1073:
+done1089:
 	ADDQ       $0x01, SI
 	VMOVUPD    Y0, (CX)
 	VMOVUPD    Y1, 32(CX)
@@ -17054,7 +17350,7 @@ done1073:
 	RET
 
 // func sparseStripAVX2(s *sparseStrip) (ok bool)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·sparseStripAVX2(SB), $32-9
 	MOVQ    s+0(FP), AX
 	MOVQ    144(AX), CX
@@ -17077,40 +17373,51 @@ TEXT ·sparseStripAVX2(SB), $32-9
 	MOVQ    160(AX), R11
 	SHLQ    $0x03, R11
 	CMPQ    CX, $0x07
-	JGE     from1075
+	JGE     from1091
 	CMPQ    CX, $0x04
-	JGE     from1076
+	JGE     from1092
 	CMPQ    CX, $0x02
-	JGE     from1077
+	JGE     from1093
 	SUBQ    $0x01, R10
-	JL      done1079
+	JL      done1095
 
-loop1078:
+loop1094:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1100
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+
+last1100:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1081
+	JL   begin1097
 	CMPB 176(AX), $0x00
-	JNE  next1083
+	JNE  next1099
 
-begin1081:
+begin1097:
 	CMPB       176(AX), $0x00
-	JE         fresh1084
+	JE         fresh1101
 	VMOVUPD    (SP), Y0
 	VMASKMOVPD (DX), Y0, Y0
-	JMP        ready1085
+	JMP        ready1102
 
-fresh1084:
+fresh1101:
 	VXORPD Y0, Y0, Y0
 
-ready1085:
+ready1102:
 	CMPQ CX, R12
-	JGE  stop1082
+	JGE  stop1098
 
-loop1080:
+loop1096:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17119,163 +17426,44 @@ loop1080:
 	VFMADD231PD  Y14, Y15, Y0
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1080
+	JL           loop1096
 
-stop1082:
+stop1098:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y0, Y14, (DX)
 
-next1083:
+next1099:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1078
+	JGE  loop1094
 
-done1079:
+done1095:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1077:
+from1093:
 	CMPQ CX, $0x03
-	JGE  from1086
-	SUBQ $0x01, R10
-	JL   done1088
-
-loop1087:
-	MOVQ (R8), CX
-	MOVQ (R9), R12
-	CMPQ CX, R12
-	JL   begin1090
-	CMPB 176(AX), $0x00
-	JNE  next1092
-
-begin1090:
-	CMPB       176(AX), $0x00
-	JE         fresh1093
-	VMOVUPD    (DX), Y0
-	VMOVUPD    (SP), Y1
-	VMASKMOVPD 32(DX), Y1, Y1
-	JMP        ready1094
-
-fresh1093:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-
-ready1094:
-	CMPQ CX, R12
-	JGE  stop1091
-
-loop1089:
-	MOVLQSX      (SI)(CX*4), R13
-	CMPQ         R13, 152(AX)
-	JCC          bad1074
-	IMULQ        R11, R13
-	ADDQ         BX, R13
-	VBROADCASTSD (DI)(CX*8), Y15
-	VFMADD231PD  (R13), Y15, Y0
-	VMOVUPD      (SP), Y14
-	VMASKMOVPD   32(R13), Y14, Y14
-	VFMADD231PD  Y14, Y15, Y1
-	INCQ         CX
-	CMPQ         CX, R12
-	JL           loop1089
-
-stop1091:
-	VMOVUPD    Y0, (DX)
-	VMOVUPD    (SP), Y14
-	VMASKMOVPD Y1, Y14, 32(DX)
-
-next1092:
-	MOVQ 168(AX), CX
-	LEAQ (DX)(CX*8), DX
-	ADDQ $0x08, R8
-	ADDQ $0x08, R9
-	SUBQ $0x01, R10
-	JGE  loop1087
-
-done1088:
-	ADDQ $0x01, R10
-	MOVB $0x01, ok+8(FP)
-	VZEROUPPER
-	RET
-
-from1086:
-	SUBQ $0x01, R10
-	JL   done1096
-
-loop1095:
-	MOVQ (R8), CX
-	MOVQ (R9), R12
-	CMPQ CX, R12
-	JL   begin1098
-	CMPB 176(AX), $0x00
-	JNE  next1100
-
-begin1098:
-	CMPB       176(AX), $0x00
-	JE         fresh1101
-	VMOVUPD    (DX), Y0
-	VMOVUPD    32(DX), Y1
-	VMOVUPD    (SP), Y2
-	VMASKMOVPD 64(DX), Y2, Y2
-	JMP        ready1102
-
-fresh1101:
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-
-ready1102:
-	CMPQ CX, R12
-	JGE  stop1099
-
-loop1097:
-	MOVLQSX      (SI)(CX*4), R13
-	CMPQ         R13, 152(AX)
-	JCC          bad1074
-	IMULQ        R11, R13
-	ADDQ         BX, R13
-	VBROADCASTSD (DI)(CX*8), Y15
-	VFMADD231PD  (R13), Y15, Y0
-	VFMADD231PD  32(R13), Y15, Y1
-	VMOVUPD      (SP), Y14
-	VMASKMOVPD   64(R13), Y14, Y14
-	VFMADD231PD  Y14, Y15, Y2
-	INCQ         CX
-	CMPQ         CX, R12
-	JL           loop1097
-
-stop1099:
-	VMOVUPD    Y0, (DX)
-	VMOVUPD    Y1, 32(DX)
-	VMOVUPD    (SP), Y14
-	VMASKMOVPD Y2, Y14, 64(DX)
-
-next1100:
-	MOVQ 168(AX), CX
-	LEAQ (DX)(CX*8), DX
-	ADDQ $0x08, R8
-	ADDQ $0x08, R9
-	SUBQ $0x01, R10
-	JGE  loop1095
-
-done1096:
-	ADDQ $0x01, R10
-	MOVB $0x01, ok+8(FP)
-	VZEROUPPER
-	RET
-
-from1076:
-	CMPQ CX, $0x05
 	JGE  from1103
 	SUBQ $0x01, R10
 	JL   done1105
 
 loop1104:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1110
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+
+last1110:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
@@ -17285,47 +17473,39 @@ loop1104:
 
 begin1107:
 	CMPB       176(AX), $0x00
-	JE         fresh1110
+	JE         fresh1111
 	VMOVUPD    (DX), Y0
-	VMOVUPD    32(DX), Y1
-	VMOVUPD    64(DX), Y2
-	VMOVUPD    (SP), Y3
-	VMASKMOVPD 96(DX), Y3, Y3
-	JMP        ready1111
+	VMOVUPD    (SP), Y1
+	VMASKMOVPD 32(DX), Y1, Y1
+	JMP        ready1112
 
-fresh1110:
+fresh1111:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
 
-ready1111:
+ready1112:
 	CMPQ CX, R12
 	JGE  stop1108
 
 loop1106:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
 	VFMADD231PD  (R13), Y15, Y0
-	VFMADD231PD  32(R13), Y15, Y1
-	VFMADD231PD  64(R13), Y15, Y2
 	VMOVUPD      (SP), Y14
-	VMASKMOVPD   96(R13), Y14, Y14
-	VFMADD231PD  Y14, Y15, Y3
+	VMASKMOVPD   32(R13), Y14, Y14
+	VFMADD231PD  Y14, Y15, Y1
 	INCQ         CX
 	CMPQ         CX, R12
 	JL           loop1106
 
 stop1108:
 	VMOVUPD    Y0, (DX)
-	VMOVUPD    Y1, 32(DX)
-	VMOVUPD    Y2, 64(DX)
 	VMOVUPD    (SP), Y14
-	VMASKMOVPD Y3, Y14, 96(DX)
+	VMASKMOVPD Y1, Y14, 32(DX)
 
 next1109:
 	MOVQ 168(AX), CX
@@ -17342,12 +17522,22 @@ done1105:
 	RET
 
 from1103:
-	CMPQ CX, $0x06
-	JGE  from1112
 	SUBQ $0x01, R10
 	JL   done1114
 
 loop1113:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1119
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+
+last1119:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
@@ -17357,40 +17547,34 @@ loop1113:
 
 begin1116:
 	CMPB       176(AX), $0x00
-	JE         fresh1119
+	JE         fresh1120
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
-	VMOVUPD    64(DX), Y2
-	VMOVUPD    96(DX), Y3
-	VMOVUPD    (SP), Y4
-	VMASKMOVPD 128(DX), Y4, Y4
-	JMP        ready1120
+	VMOVUPD    (SP), Y2
+	VMASKMOVPD 64(DX), Y2, Y2
+	JMP        ready1121
 
-fresh1119:
+fresh1120:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
 
-ready1120:
+ready1121:
 	CMPQ CX, R12
 	JGE  stop1117
 
 loop1115:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
 	VFMADD231PD  (R13), Y15, Y0
 	VFMADD231PD  32(R13), Y15, Y1
-	VFMADD231PD  64(R13), Y15, Y2
-	VFMADD231PD  96(R13), Y15, Y3
 	VMOVUPD      (SP), Y14
-	VMASKMOVPD   128(R13), Y14, Y14
-	VFMADD231PD  Y14, Y15, Y4
+	VMASKMOVPD   64(R13), Y14, Y14
+	VFMADD231PD  Y14, Y15, Y2
 	INCQ         CX
 	CMPQ         CX, R12
 	JL           loop1115
@@ -17398,10 +17582,8 @@ loop1115:
 stop1117:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
-	VMOVUPD    Y2, 64(DX)
-	VMOVUPD    Y3, 96(DX)
 	VMOVUPD    (SP), Y14
-	VMASKMOVPD Y4, Y14, 128(DX)
+	VMASKMOVPD Y2, Y14, 64(DX)
 
 next1118:
 	MOVQ 168(AX), CX
@@ -17417,21 +17599,207 @@ done1114:
 	VZEROUPPER
 	RET
 
-from1112:
+from1092:
+	CMPQ CX, $0x05
+	JGE  from1122
 	SUBQ $0x01, R10
-	JL   done1122
+	JL   done1124
 
-loop1121:
+loop1123:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1129
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+
+last1129:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1124
+	JL   begin1126
 	CMPB 176(AX), $0x00
-	JNE  next1126
+	JNE  next1128
 
-begin1124:
+begin1126:
 	CMPB       176(AX), $0x00
-	JE         fresh1127
+	JE         fresh1130
+	VMOVUPD    (DX), Y0
+	VMOVUPD    32(DX), Y1
+	VMOVUPD    64(DX), Y2
+	VMOVUPD    (SP), Y3
+	VMASKMOVPD 96(DX), Y3, Y3
+	JMP        ready1131
+
+fresh1130:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+ready1131:
+	CMPQ CX, R12
+	JGE  stop1127
+
+loop1125:
+	MOVLQSX      (SI)(CX*4), R13
+	CMPQ         R13, 152(AX)
+	JCC          bad1090
+	IMULQ        R11, R13
+	ADDQ         BX, R13
+	VBROADCASTSD (DI)(CX*8), Y15
+	VFMADD231PD  (R13), Y15, Y0
+	VFMADD231PD  32(R13), Y15, Y1
+	VFMADD231PD  64(R13), Y15, Y2
+	VMOVUPD      (SP), Y14
+	VMASKMOVPD   96(R13), Y14, Y14
+	VFMADD231PD  Y14, Y15, Y3
+	INCQ         CX
+	CMPQ         CX, R12
+	JL           loop1125
+
+stop1127:
+	VMOVUPD    Y0, (DX)
+	VMOVUPD    Y1, 32(DX)
+	VMOVUPD    Y2, 64(DX)
+	VMOVUPD    (SP), Y14
+	VMASKMOVPD Y3, Y14, 96(DX)
+
+next1128:
+	MOVQ 168(AX), CX
+	LEAQ (DX)(CX*8), DX
+	ADDQ $0x08, R8
+	ADDQ $0x08, R9
+	SUBQ $0x01, R10
+	JGE  loop1123
+
+done1124:
+	ADDQ $0x01, R10
+	MOVB $0x01, ok+8(FP)
+	VZEROUPPER
+	RET
+
+from1122:
+	CMPQ CX, $0x06
+	JGE  from1132
+	SUBQ $0x01, R10
+	JL   done1134
+
+loop1133:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1139
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+
+last1139:
+	MOVQ (R8), CX
+	MOVQ (R9), R12
+	CMPQ CX, R12
+	JL   begin1136
+	CMPB 176(AX), $0x00
+	JNE  next1138
+
+begin1136:
+	CMPB       176(AX), $0x00
+	JE         fresh1140
+	VMOVUPD    (DX), Y0
+	VMOVUPD    32(DX), Y1
+	VMOVUPD    64(DX), Y2
+	VMOVUPD    96(DX), Y3
+	VMOVUPD    (SP), Y4
+	VMASKMOVPD 128(DX), Y4, Y4
+	JMP        ready1141
+
+fresh1140:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+
+ready1141:
+	CMPQ CX, R12
+	JGE  stop1137
+
+loop1135:
+	MOVLQSX      (SI)(CX*4), R13
+	CMPQ         R13, 152(AX)
+	JCC          bad1090
+	IMULQ        R11, R13
+	ADDQ         BX, R13
+	VBROADCASTSD (DI)(CX*8), Y15
+	VFMADD231PD  (R13), Y15, Y0
+	VFMADD231PD  32(R13), Y15, Y1
+	VFMADD231PD  64(R13), Y15, Y2
+	VFMADD231PD  96(R13), Y15, Y3
+	VMOVUPD      (SP), Y14
+	VMASKMOVPD   128(R13), Y14, Y14
+	VFMADD231PD  Y14, Y15, Y4
+	INCQ         CX
+	CMPQ         CX, R12
+	JL           loop1135
+
+stop1137:
+	VMOVUPD    Y0, (DX)
+	VMOVUPD    Y1, 32(DX)
+	VMOVUPD    Y2, 64(DX)
+	VMOVUPD    Y3, 96(DX)
+	VMOVUPD    (SP), Y14
+	VMASKMOVPD Y4, Y14, 128(DX)
+
+next1138:
+	MOVQ 168(AX), CX
+	LEAQ (DX)(CX*8), DX
+	ADDQ $0x08, R8
+	ADDQ $0x08, R9
+	SUBQ $0x01, R10
+	JGE  loop1133
+
+done1134:
+	ADDQ $0x01, R10
+	MOVB $0x01, ok+8(FP)
+	VZEROUPPER
+	RET
+
+from1132:
+	SUBQ $0x01, R10
+	JL   done1143
+
+loop1142:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1148
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+
+last1148:
+	MOVQ (R8), CX
+	MOVQ (R9), R12
+	CMPQ CX, R12
+	JL   begin1145
+	CMPB 176(AX), $0x00
+	JNE  next1147
+
+begin1145:
+	CMPB       176(AX), $0x00
+	JE         fresh1149
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17439,9 +17807,9 @@ begin1124:
 	VMOVUPD    128(DX), Y4
 	VMOVUPD    (SP), Y5
 	VMASKMOVPD 160(DX), Y5, Y5
-	JMP        ready1128
+	JMP        ready1150
 
-fresh1127:
+fresh1149:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17449,14 +17817,14 @@ fresh1127:
 	VXORPD Y4, Y4, Y4
 	VXORPD Y5, Y5, Y5
 
-ready1128:
+ready1150:
 	CMPQ CX, R12
-	JGE  stop1125
+	JGE  stop1146
 
-loop1123:
+loop1144:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17470,9 +17838,9 @@ loop1123:
 	VFMADD231PD  Y14, Y15, Y5
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1123
+	JL           loop1144
 
-stop1125:
+stop1146:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17481,39 +17849,53 @@ stop1125:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y5, Y14, 160(DX)
 
-next1126:
+next1147:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1121
+	JGE  loop1142
 
-done1122:
+done1143:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1075:
+from1091:
 	CMPQ CX, $0x0a
-	JGE  from1129
+	JGE  from1151
 	CMPQ CX, $0x08
-	JGE  from1130
+	JGE  from1152
 	SUBQ $0x01, R10
-	JL   done1132
+	JL   done1154
 
-loop1131:
+loop1153:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1159
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+
+last1159:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1134
+	JL   begin1156
 	CMPB 176(AX), $0x00
-	JNE  next1136
+	JNE  next1158
 
-begin1134:
+begin1156:
 	CMPB       176(AX), $0x00
-	JE         fresh1137
+	JE         fresh1160
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17522,9 +17904,9 @@ begin1134:
 	VMOVUPD    160(DX), Y5
 	VMOVUPD    (SP), Y6
 	VMASKMOVPD 192(DX), Y6, Y6
-	JMP        ready1138
+	JMP        ready1161
 
-fresh1137:
+fresh1160:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17533,14 +17915,14 @@ fresh1137:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 
-ready1138:
+ready1161:
 	CMPQ CX, R12
-	JGE  stop1135
+	JGE  stop1157
 
-loop1133:
+loop1155:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17555,9 +17937,9 @@ loop1133:
 	VFMADD231PD  Y14, Y15, Y6
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1133
+	JL           loop1155
 
-stop1135:
+stop1157:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17567,37 +17949,51 @@ stop1135:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y6, Y14, 192(DX)
 
-next1136:
+next1158:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1131
+	JGE  loop1153
 
-done1132:
+done1154:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1130:
+from1152:
 	CMPQ CX, $0x09
-	JGE  from1139
+	JGE  from1162
 	SUBQ $0x01, R10
-	JL   done1141
+	JL   done1164
 
-loop1140:
+loop1163:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1169
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+
+last1169:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1143
+	JL   begin1166
 	CMPB 176(AX), $0x00
-	JNE  next1145
+	JNE  next1168
 
-begin1143:
+begin1166:
 	CMPB       176(AX), $0x00
-	JE         fresh1146
+	JE         fresh1170
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17607,9 +18003,9 @@ begin1143:
 	VMOVUPD    192(DX), Y6
 	VMOVUPD    (SP), Y7
 	VMASKMOVPD 224(DX), Y7, Y7
-	JMP        ready1147
+	JMP        ready1171
 
-fresh1146:
+fresh1170:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17619,14 +18015,14 @@ fresh1146:
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
 
-ready1147:
+ready1171:
 	CMPQ CX, R12
-	JGE  stop1144
+	JGE  stop1167
 
-loop1142:
+loop1165:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17642,9 +18038,9 @@ loop1142:
 	VFMADD231PD  Y14, Y15, Y7
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1142
+	JL           loop1165
 
-stop1144:
+stop1167:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17655,35 +18051,50 @@ stop1144:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y7, Y14, 224(DX)
 
-next1145:
+next1168:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1140
+	JGE  loop1163
 
-done1141:
+done1164:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1139:
+from1162:
 	SUBQ $0x01, R10
-	JL   done1149
+	JL   done1173
 
-loop1148:
+loop1172:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1178
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+
+last1178:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1151
+	JL   begin1175
 	CMPB 176(AX), $0x00
-	JNE  next1153
+	JNE  next1177
 
-begin1151:
+begin1175:
 	CMPB       176(AX), $0x00
-	JE         fresh1154
+	JE         fresh1179
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17694,9 +18105,9 @@ begin1151:
 	VMOVUPD    224(DX), Y7
 	VMOVUPD    (SP), Y8
 	VMASKMOVPD 256(DX), Y8, Y8
-	JMP        ready1155
+	JMP        ready1180
 
-fresh1154:
+fresh1179:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17707,14 +18118,14 @@ fresh1154:
 	VXORPD Y7, Y7, Y7
 	VXORPD Y8, Y8, Y8
 
-ready1155:
+ready1180:
 	CMPQ CX, R12
-	JGE  stop1152
+	JGE  stop1176
 
-loop1150:
+loop1174:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17731,9 +18142,9 @@ loop1150:
 	VFMADD231PD  Y14, Y15, Y8
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1150
+	JL           loop1174
 
-stop1152:
+stop1176:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17745,37 +18156,52 @@ stop1152:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y8, Y14, 256(DX)
 
-next1153:
+next1177:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1148
+	JGE  loop1172
 
-done1149:
+done1173:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1129:
+from1151:
 	CMPQ CX, $0x0b
-	JGE  from1156
+	JGE  from1181
 	SUBQ $0x01, R10
-	JL   done1158
+	JL   done1183
 
-loop1157:
+loop1182:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1188
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+
+last1188:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1160
+	JL   begin1185
 	CMPB 176(AX), $0x00
-	JNE  next1162
+	JNE  next1187
 
-begin1160:
+begin1185:
 	CMPB       176(AX), $0x00
-	JE         fresh1163
+	JE         fresh1189
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17787,9 +18213,9 @@ begin1160:
 	VMOVUPD    256(DX), Y8
 	VMOVUPD    (SP), Y9
 	VMASKMOVPD 288(DX), Y9, Y9
-	JMP        ready1164
+	JMP        ready1190
 
-fresh1163:
+fresh1189:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17801,14 +18227,14 @@ fresh1163:
 	VXORPD Y8, Y8, Y8
 	VXORPD Y9, Y9, Y9
 
-ready1164:
+ready1190:
 	CMPQ CX, R12
-	JGE  stop1161
+	JGE  stop1186
 
-loop1159:
+loop1184:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17826,9 +18252,9 @@ loop1159:
 	VFMADD231PD  Y14, Y15, Y9
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1159
+	JL           loop1184
 
-stop1161:
+stop1186:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17841,37 +18267,53 @@ stop1161:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y9, Y14, 288(DX)
 
-next1162:
+next1187:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1157
+	JGE  loop1182
 
-done1158:
+done1183:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1156:
+from1181:
 	CMPQ CX, $0x0c
-	JGE  from1165
+	JGE  from1191
 	SUBQ $0x01, R10
-	JL   done1167
+	JL   done1193
 
-loop1166:
+loop1192:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1198
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+
+last1198:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1169
+	JL   begin1195
 	CMPB 176(AX), $0x00
-	JNE  next1171
+	JNE  next1197
 
-begin1169:
+begin1195:
 	CMPB       176(AX), $0x00
-	JE         fresh1172
+	JE         fresh1199
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17884,9 +18326,9 @@ begin1169:
 	VMOVUPD    288(DX), Y9
 	VMOVUPD    (SP), Y10
 	VMASKMOVPD 320(DX), Y10, Y10
-	JMP        ready1173
+	JMP        ready1200
 
-fresh1172:
+fresh1199:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17899,14 +18341,14 @@ fresh1172:
 	VXORPD Y9, Y9, Y9
 	VXORPD Y10, Y10, Y10
 
-ready1173:
+ready1200:
 	CMPQ CX, R12
-	JGE  stop1170
+	JGE  stop1196
 
-loop1168:
+loop1194:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -17925,9 +18367,9 @@ loop1168:
 	VFMADD231PD  Y14, Y15, Y10
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1168
+	JL           loop1194
 
-stop1170:
+stop1196:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -17941,35 +18383,51 @@ stop1170:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y10, Y14, 320(DX)
 
-next1171:
+next1197:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1166
+	JGE  loop1192
 
-done1167:
+done1193:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-from1165:
+from1191:
 	SUBQ $0x01, R10
-	JL   done1175
+	JL   done1202
 
-loop1174:
+loop1201:
+	MOVQ       168(AX), CX
+	TESTQ      R10, R10
+	JE         last1207
+	MOVQ       8(R8), R12
+	PREFETCHT0 (SI)(R12*4)
+	PREFETCHT0 (DI)(R12*8)
+	PREFETCHT0 64(DI)(R12*8)
+	LEAQ       (DX)(CX*8), R12
+	PREFETCHT0 (R12)
+	PREFETCHT0 64(R12)
+	PREFETCHT0 128(R12)
+	PREFETCHT0 192(R12)
+	PREFETCHT0 256(R12)
+	PREFETCHT0 320(R12)
+
+last1207:
 	MOVQ (R8), CX
 	MOVQ (R9), R12
 	CMPQ CX, R12
-	JL   begin1177
+	JL   begin1204
 	CMPB 176(AX), $0x00
-	JNE  next1179
+	JNE  next1206
 
-begin1177:
+begin1204:
 	CMPB       176(AX), $0x00
-	JE         fresh1180
+	JE         fresh1208
 	VMOVUPD    (DX), Y0
 	VMOVUPD    32(DX), Y1
 	VMOVUPD    64(DX), Y2
@@ -17983,9 +18441,9 @@ begin1177:
 	VMOVUPD    320(DX), Y10
 	VMOVUPD    (SP), Y11
 	VMASKMOVPD 352(DX), Y11, Y11
-	JMP        ready1181
+	JMP        ready1209
 
-fresh1180:
+fresh1208:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -17999,14 +18457,14 @@ fresh1180:
 	VXORPD Y10, Y10, Y10
 	VXORPD Y11, Y11, Y11
 
-ready1181:
+ready1209:
 	CMPQ CX, R12
-	JGE  stop1178
+	JGE  stop1205
 
-loop1176:
+loop1203:
 	MOVLQSX      (SI)(CX*4), R13
 	CMPQ         R13, 152(AX)
-	JCC          bad1074
+	JCC          bad1090
 	IMULQ        R11, R13
 	ADDQ         BX, R13
 	VBROADCASTSD (DI)(CX*8), Y15
@@ -18026,9 +18484,9 @@ loop1176:
 	VFMADD231PD  Y14, Y15, Y11
 	INCQ         CX
 	CMPQ         CX, R12
-	JL           loop1176
+	JL           loop1203
 
-stop1178:
+stop1205:
 	VMOVUPD    Y0, (DX)
 	VMOVUPD    Y1, 32(DX)
 	VMOVUPD    Y2, 64(DX)
@@ -18043,21 +18501,21 @@ stop1178:
 	VMOVUPD    (SP), Y14
 	VMASKMOVPD Y11, Y14, 352(DX)
 
-next1179:
+next1206:
 	MOVQ 168(AX), CX
 	LEAQ (DX)(CX*8), DX
 	ADDQ $0x08, R8
 	ADDQ $0x08, R9
 	SUBQ $0x01, R10
-	JGE  loop1174
+	JGE  loop1201
 
-done1175:
+done1202:
 	ADDQ $0x01, R10
 	MOVB $0x01, ok+8(FP)
 	VZEROUPPER
 	RET
 
-bad1074:
+bad1090:
 	MOVB $0x00, ok+8(FP)
 	VZEROUPPER
 	RET
@@ -18082,9 +18540,9 @@ TEXT ·dotAVX2(SB), $32-32
 	XORQ    BX, BX
 	LEAQ    -1(AX), AX
 	SUBQ    $0x10, AX
-	JL      done1183
+	JL      done1211
 
-loop1182:
+loop1210:
 	VMOVUPD     (CX)(BX*1), Y8
 	VMOVUPD     (DX)(BX*1), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -18099,22 +18557,22 @@ loop1182:
 	VFMADD231PD Y9, Y8, Y3
 	ADDQ        $+128, BX
 	SUBQ        $0x10, AX
-	JGE         loop1182
+	JGE         loop1210
 
-done1183:
+done1211:
 	ADDQ $0x10, AX
 	SUBQ $0x04, AX
-	JL   done1185
+	JL   done1213
 
-loop1184:
+loop1212:
 	VMOVUPD     (CX)(BX*1), Y8
 	VMOVUPD     (DX)(BX*1), Y9
 	VFMADD231PD Y9, Y8, Y0
 	ADDQ        $0x20, BX
 	SUBQ        $0x04, AX
-	JGE         loop1184
+	JGE         loop1212
 
-done1185:
+done1213:
 	ADDQ         $0x04, AX
 	VMOVUPD      (SP), Y8
 	VMASKMOVPD   (CX)(BX*1), Y8, Y8
@@ -18151,9 +18609,9 @@ TEXT ·sumAVX2(SB), $32-24
 	XORQ    DX, DX
 	LEAQ    -1(AX), AX
 	SUBQ    $0x10, AX
-	JL      done1187
+	JL      done1215
 
-loop1186:
+loop1214:
 	VMOVUPD (CX)(DX*1), Y9
 	VADDPD  Y9, Y0, Y0
 	VMOVUPD 32(CX)(DX*1), Y9
@@ -18164,21 +18622,21 @@ loop1186:
 	VADDPD  Y9, Y3, Y3
 	ADDQ    $+128, DX
 	SUBQ    $0x10, AX
-	JGE     loop1186
+	JGE     loop1214
 
-done1187:
+done1215:
 	ADDQ $0x10, AX
 	SUBQ $0x04, AX
-	JL   done1189
+	JL   done1217
 
-loop1188:
+loop1216:
 	VMOVUPD (CX)(DX*1), Y9
 	VADDPD  Y9, Y0, Y0
 	ADDQ    $0x20, DX
 	SUBQ    $0x04, AX
-	JGE     loop1188
+	JGE     loop1216
 
-done1189:
+done1217:
 	ADDQ         $0x04, AX
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (CX)(DX*1), Y9, Y9
@@ -18215,9 +18673,9 @@ TEXT ·dotRowsAVX2(SB), $32-65
 	SHLQ    $0x03, R8
 	VMOVSD  alpha+56(FP), X13
 	SUBQ    $0x04, SI
-	JL      done1191
+	JL      done1219
 
-loop1190:
+loop1218:
 	MOVQ   BX, R9
 	ADDQ   DI, BX
 	MOVQ   BX, R10
@@ -18237,9 +18695,9 @@ loop1190:
 	XORQ   R13, R13
 	LEAQ   -1(AX), R14
 	SUBQ   $0x08, R14
-	JL     done1193
+	JL     done1221
 
-loop1192:
+loop1220:
 	VMOVUPD     (CX)(R13*1), Y8
 	VMOVUPD     (R9)(R13*1), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -18260,14 +18718,14 @@ loop1192:
 	VFMADD231PD Y9, Y8, Y7
 	ADDQ        $0x40, R13
 	SUBQ        $0x08, R14
-	JGE         loop1192
+	JGE         loop1220
 
-done1193:
+done1221:
 	ADDQ $0x08, R14
 	SUBQ $0x04, R14
-	JL   done1195
+	JL   done1223
 
-loop1194:
+loop1222:
 	VMOVUPD     (CX)(R13*1), Y8
 	VMOVUPD     (R9)(R13*1), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -18279,9 +18737,9 @@ loop1194:
 	VFMADD231PD Y9, Y8, Y6
 	ADDQ        $0x20, R13
 	SUBQ        $0x04, R14
-	JGE         loop1194
+	JGE         loop1222
 
-done1195:
+done1223:
 	ADDQ         $0x04, R14
 	VMOVUPD      (SP), Y8
 	VMASKMOVPD   (CX)(R13*1), Y8, Y8
@@ -18319,45 +18777,45 @@ done1195:
 	VADDPD       X9, X6, X6
 	VMULSD       X13, X0, X0
 	CMPB         add+64(FP), $0x00
-	JE           set1196
+	JE           set1224
 	VADDSD       (DX), X0, X0
 
-set1196:
+set1224:
 	VMOVSD X0, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X2, X2
 	CMPB   add+64(FP), $0x00
-	JE     set1197
+	JE     set1225
 	VADDSD (DX), X2, X2
 
-set1197:
+set1225:
 	VMOVSD X2, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X4, X4
 	CMPB   add+64(FP), $0x00
-	JE     set1198
+	JE     set1226
 	VADDSD (DX), X4, X4
 
-set1198:
+set1226:
 	VMOVSD X4, (DX)
 	ADDQ   R8, DX
 	VMULSD X13, X6, X6
 	CMPB   add+64(FP), $0x00
-	JE     set1199
+	JE     set1227
 	VADDSD (DX), X6, X6
 
-set1199:
+set1227:
 	VMOVSD X6, (DX)
 	ADDQ   R8, DX
 	SUBQ   $0x04, SI
-	JGE    loop1190
+	JGE    loop1218
 
-done1191:
+done1219:
 	ADDQ $0x04, SI
 	SUBQ $0x01, SI
-	JL   done1201
+	JL   done1229
 
-loop1200:
+loop1228:
 	MOVQ   BX, R9
 	ADDQ   DI, BX
 	VXORPD Y0, Y0, Y0
@@ -18365,9 +18823,9 @@ loop1200:
 	XORQ   R10, R10
 	LEAQ   -1(AX), R11
 	SUBQ   $0x08, R11
-	JL     done1203
+	JL     done1231
 
-loop1202:
+loop1230:
 	VMOVUPD     (CX)(R10*1), Y8
 	VMOVUPD     (R9)(R10*1), Y9
 	VFMADD231PD Y9, Y8, Y0
@@ -18376,22 +18834,22 @@ loop1202:
 	VFMADD231PD Y9, Y8, Y1
 	ADDQ        $0x40, R10
 	SUBQ        $0x08, R11
-	JGE         loop1202
+	JGE         loop1230
 
-done1203:
+done1231:
 	ADDQ $0x08, R11
 	SUBQ $0x04, R11
-	JL   done1205
+	JL   done1233
 
-loop1204:
+loop1232:
 	VMOVUPD     (CX)(R10*1), Y8
 	VMOVUPD     (R9)(R10*1), Y9
 	VFMADD231PD Y9, Y8, Y0
 	ADDQ        $0x20, R10
 	SUBQ        $0x04, R11
-	JGE         loop1204
+	JGE         loop1232
 
-done1205:
+done1233:
 	ADDQ         $0x04, R11
 	VMOVUPD      (SP), Y8
 	VMASKMOVPD   (CX)(R10*1), Y8, Y8
@@ -18405,16 +18863,16 @@ done1205:
 	VADDPD       X9, X0, X0
 	VMULSD       X13, X0, X0
 	CMPB         add+64(FP), $0x00
-	JE           set1206
+	JE           set1234
 	VADDSD       (DX), X0, X0
 
-set1206:
+set1234:
 	VMOVSD X0, (DX)
 	ADDQ   R8, DX
 	SUBQ   $0x01, SI
-	JGE    loop1200
+	JGE    loop1228
 
-done1201:
+done1229:
 	ADDQ $0x01, SI
 	VZEROUPPER
 	RET
@@ -18436,9 +18894,9 @@ TEXT ·sumRowsAVX2(SB), $32-40
 	MOVQ    ars+32(FP), SI
 	SHLQ    $0x03, SI
 	SUBQ    $0x04, BX
-	JL      done1208
+	JL      done1236
 
-loop1207:
+loop1235:
 	MOVQ   DX, DI
 	ADDQ   SI, DX
 	MOVQ   DX, R8
@@ -18458,9 +18916,9 @@ loop1207:
 	XORQ   R11, R11
 	LEAQ   -1(AX), R12
 	SUBQ   $0x08, R12
-	JL     done1210
+	JL     done1238
 
-loop1209:
+loop1237:
 	VMOVUPD (DI)(R11*1), Y9
 	VADDPD  Y9, Y0, Y0
 	VMOVUPD (R8)(R11*1), Y9
@@ -18479,14 +18937,14 @@ loop1209:
 	VADDPD  Y9, Y7, Y7
 	ADDQ    $0x40, R11
 	SUBQ    $0x08, R12
-	JGE     loop1209
+	JGE     loop1237
 
-done1210:
+done1238:
 	ADDQ $0x08, R12
 	SUBQ $0x04, R12
-	JL   done1212
+	JL   done1240
 
-loop1211:
+loop1239:
 	VMOVUPD (DI)(R11*1), Y9
 	VADDPD  Y9, Y0, Y0
 	VMOVUPD (R8)(R11*1), Y9
@@ -18497,9 +18955,9 @@ loop1211:
 	VADDPD  Y9, Y6, Y6
 	ADDQ    $0x20, R11
 	SUBQ    $0x04, R12
-	JGE     loop1211
+	JGE     loop1239
 
-done1212:
+done1240:
 	ADDQ         $0x04, R12
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (DI)(R11*1), Y9, Y9
@@ -18542,14 +19000,14 @@ done1212:
 	VMOVSD       X6, (CX)
 	ADDQ         $0x08, CX
 	SUBQ         $0x04, BX
-	JGE          loop1207
+	JGE          loop1235
 
-done1208:
+done1236:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done1214
+	JL   done1242
 
-loop1213:
+loop1241:
 	MOVQ   DX, DI
 	ADDQ   SI, DX
 	VXORPD Y0, Y0, Y0
@@ -18557,30 +19015,30 @@ loop1213:
 	XORQ   R8, R8
 	LEAQ   -1(AX), R9
 	SUBQ   $0x08, R9
-	JL     done1216
+	JL     done1244
 
-loop1215:
+loop1243:
 	VMOVUPD (DI)(R8*1), Y9
 	VADDPD  Y9, Y0, Y0
 	VMOVUPD 32(DI)(R8*1), Y9
 	VADDPD  Y9, Y1, Y1
 	ADDQ    $0x40, R8
 	SUBQ    $0x08, R9
-	JGE     loop1215
+	JGE     loop1243
 
-done1216:
+done1244:
 	ADDQ $0x08, R9
 	SUBQ $0x04, R9
-	JL   done1218
+	JL   done1246
 
-loop1217:
+loop1245:
 	VMOVUPD (DI)(R8*1), Y9
 	VADDPD  Y9, Y0, Y0
 	ADDQ    $0x20, R8
 	SUBQ    $0x04, R9
-	JGE     loop1217
+	JGE     loop1245
 
-done1218:
+done1246:
 	ADDQ         $0x04, R9
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (DI)(R8*1), Y9, Y9
@@ -18593,9 +19051,9 @@ done1218:
 	VMOVSD       X0, (CX)
 	ADDQ         $0x08, CX
 	SUBQ         $0x01, BX
-	JGE          loop1213
+	JGE          loop1241
 
-done1214:
+done1242:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -18621,9 +19079,9 @@ TEXT ·maxRowsAVX2(SB), $32-40
 	MOVQ         ars+32(FP), SI
 	SHLQ         $0x03, SI
 	SUBQ         $0x04, BX
-	JL           done1220
+	JL           done1248
 
-loop1219:
+loop1247:
 	MOVQ         DX, DI
 	ADDQ         SI, DX
 	MOVQ         DX, R8
@@ -18643,9 +19101,9 @@ loop1219:
 	XORQ         R11, R11
 	LEAQ         -1(AX), R12
 	SUBQ         $0x08, R12
-	JL           done1222
+	JL           done1250
 
-loop1221:
+loop1249:
 	VMOVUPD (DI)(R11*1), Y9
 	VXORPD  Y11, Y9, Y9
 	VMINPD  Y9, Y0, Y10
@@ -18688,14 +19146,14 @@ loop1221:
 	VORPD   Y10, Y7, Y7
 	ADDQ    $0x40, R11
 	SUBQ    $0x08, R12
-	JGE     loop1221
+	JGE     loop1249
 
-done1222:
+done1250:
 	ADDQ $0x08, R12
 	SUBQ $0x04, R12
-	JL   done1224
+	JL   done1252
 
-loop1223:
+loop1251:
 	VMOVUPD (DI)(R11*1), Y9
 	VXORPD  Y11, Y9, Y9
 	VMINPD  Y9, Y0, Y10
@@ -18718,9 +19176,9 @@ loop1223:
 	VORPD   Y10, Y6, Y6
 	ADDQ    $0x20, R11
 	SUBQ    $0x04, R12
-	JGE     loop1223
+	JGE     loop1251
 
-done1224:
+done1252:
 	ADDQ         $0x04, R12
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (DI)(R11*1), Y9, Y9
@@ -18807,14 +19265,14 @@ done1224:
 	VMOVSD       X6, (CX)
 	ADDQ         $0x08, CX
 	SUBQ         $0x04, BX
-	JGE          loop1219
+	JGE          loop1247
 
-done1220:
+done1248:
 	ADDQ $0x04, BX
 	SUBQ $0x01, BX
-	JL   done1226
+	JL   done1254
 
-loop1225:
+loop1253:
 	MOVQ         DX, DI
 	ADDQ         SI, DX
 	VBROADCASTSD k7ff0000000000000<>+0(SB), Y0
@@ -18822,9 +19280,9 @@ loop1225:
 	XORQ         R8, R8
 	LEAQ         -1(AX), R9
 	SUBQ         $0x08, R9
-	JL           done1228
+	JL           done1256
 
-loop1227:
+loop1255:
 	VMOVUPD (DI)(R8*1), Y9
 	VXORPD  Y11, Y9, Y9
 	VMINPD  Y9, Y0, Y10
@@ -18837,14 +19295,14 @@ loop1227:
 	VORPD   Y10, Y1, Y1
 	ADDQ    $0x40, R8
 	SUBQ    $0x08, R9
-	JGE     loop1227
+	JGE     loop1255
 
-done1228:
+done1256:
 	ADDQ $0x08, R9
 	SUBQ $0x04, R9
-	JL   done1230
+	JL   done1258
 
-loop1229:
+loop1257:
 	VMOVUPD (DI)(R8*1), Y9
 	VXORPD  Y11, Y9, Y9
 	VMINPD  Y9, Y0, Y10
@@ -18852,9 +19310,9 @@ loop1229:
 	VORPD   Y10, Y0, Y0
 	ADDQ    $0x20, R8
 	SUBQ    $0x04, R9
-	JGE     loop1229
+	JGE     loop1257
 
-done1230:
+done1258:
 	ADDQ         $0x04, R9
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (DI)(R8*1), Y9, Y9
@@ -18878,9 +19336,9 @@ done1230:
 	VMOVSD       X0, (CX)
 	ADDQ         $0x08, CX
 	SUBQ         $0x01, BX
-	JGE          loop1225
+	JGE          loop1253
 
-done1226:
+done1254:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -18902,17 +19360,17 @@ TEXT ·argMaxAbsAVX2(SB), $32-24
 	XORQ         DX, DX
 	LEAQ         -1(CX), BX
 	SUBQ         $0x04, BX
-	JL           done1232
+	JL           done1260
 
-loop1231:
+loop1259:
 	VMOVUPD (AX)(DX*8), Y9
 	VANDNPD Y9, Y11, Y9
 	VMAXPD  Y0, Y9, Y0
 	ADDQ    $0x04, DX
 	SUBQ    $0x04, BX
-	JGE     loop1231
+	JGE     loop1259
 
-done1232:
+done1260:
 	ADDQ         $0x04, BX
 	VMOVUPD      (SP), Y9
 	VMASKMOVPD   (AX)(DX*8), Y9, Y9
@@ -18926,20 +19384,20 @@ done1232:
 	XORQ         BX, BX
 	LEAQ         -1(CX), SI
 	SUBQ         $0x04, SI
-	JL           done1235
+	JL           done1263
 
-loop1234:
+loop1262:
 	VMOVUPD   (AX)(BX*8), Y9
 	VANDNPD   Y9, Y11, Y9
 	VCMPPD    $0x00, Y9, Y0, Y9
 	VMOVMSKPD Y9, DX
 	TESTL     DX, DX
-	JNE       found1233
+	JNE       found1261
 	ADDQ      $0x04, BX
 	SUBQ      $0x04, SI
-	JGE       loop1234
+	JGE       loop1262
 
-done1235:
+done1263:
 	ADDQ       $0x04, SI
 	VMOVUPD    (SP), Y9
 	VMASKMOVPD (AX)(BX*8), Y9, Y9
@@ -18947,12 +19405,12 @@ done1235:
 	VCMPPD     $0x00, Y9, Y0, Y9
 	VMOVMSKPD  Y9, DX
 	TESTL      DX, DX
-	JNE        found1233
+	JNE        found1261
 	MOVQ       CX, ret+16(FP)
 	VZEROUPPER
 	RET
 
-found1233:
+found1261:
 	BSFL DX, DX
 	ADDQ DX, BX
 	MOVQ BX, ret+16(FP)
@@ -18977,26 +19435,26 @@ TEXT ·sweepAVX2(SB), $0-72
 	VBROADCASTSD k3ff0000000000000<>+0(SB), Y5
 	MOVQ         code+0(FP), R10
 	CMPQ         R10, $0x16
-	JGE          from1236
+	JGE          from1264
 	CMPQ         R10, $0x0b
-	JGE          from1237
+	JGE          from1265
 	CMPQ         R10, $0x06
-	JGE          from1238
+	JGE          from1266
 	CMPQ         R10, $0x03
-	JGE          from1239
+	JGE          from1267
 	CMPQ         R10, $0x02
-	JGE          from1240
+	JGE          from1268
 	SUBQ         $0x01, BX
-	JL           done1242
+	JL           done1270
 
-loop1241:
+loop1269:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1244
+	JL           done1272
 
-loop1243:
+loop1271:
 	VMOVUPD (CX)(R10*1), Y0
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19005,57 +19463,57 @@ loop1243:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1243
+	JGE     loop1271
 
-done1244:
+done1272:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1245
+	JE      skip1273
 	VMOVUPD (CX)(R10*1), Y0
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1245:
+skip1273:
 	TESTQ   $0x00000002, SI
-	JE      skip1246
+	JE      skip1274
 	VMOVUPD (CX)(R10*1), X0
 	VADDPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1246:
+skip1274:
 	TESTQ  $0x00000001, SI
-	JE     skip1247
+	JE     skip1275
 	VMOVSD (CX)(R10*1), X0
 	VADDPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1247:
+skip1275:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1241
+	JGE  loop1269
 
-done1242:
+done1270:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1240:
+from1268:
 	SUBQ $0x01, BX
-	JL   done1249
+	JL   done1277
 
-loop1248:
+loop1276:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1251
+	JL           done1279
 
-loop1250:
+loop1278:
 	VMOVUPD (DX)(R10*1), Y1
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19064,58 +19522,58 @@ loop1250:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1250
+	JGE     loop1278
 
-done1251:
+done1279:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1252
+	JE      skip1280
 	VMOVUPD (DX)(R10*1), Y1
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1252:
+skip1280:
 	TESTQ   $0x00000002, SI
-	JE      skip1253
+	JE      skip1281
 	VMOVUPD (DX)(R10*1), X1
 	VADDPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1253:
+skip1281:
 	TESTQ  $0x00000001, SI
-	JE     skip1254
+	JE     skip1282
 	VMOVSD (DX)(R10*1), X1
 	VADDPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1254:
+skip1282:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1248
+	JGE  loop1276
 
-done1249:
+done1277:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1239:
+from1267:
 	CMPQ R10, $0x05
-	JGE  from1255
+	JGE  from1283
 	SUBQ $0x01, BX
-	JL   done1257
+	JL   done1285
 
-loop1256:
+loop1284:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1259
+	JL   done1287
 
-loop1258:
+loop1286:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VADDPD  Y1, Y0, Y2
@@ -19126,60 +19584,60 @@ loop1258:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1258
+	JGE     loop1286
 
-done1259:
+done1287:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1260
+	JE      skip1288
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VADDPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1260:
+skip1288:
 	TESTQ   $0x00000002, SI
-	JE      skip1261
+	JE      skip1289
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VADDPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1261:
+skip1289:
 	TESTQ  $0x00000001, SI
-	JE     skip1262
+	JE     skip1290
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VADDPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1262:
+skip1290:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1256
+	JGE  loop1284
 
-done1257:
+done1285:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1255:
+from1283:
 	SUBQ $0x01, BX
-	JL   done1264
+	JL   done1292
 
-loop1263:
+loop1291:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1266
+	JL           done1294
 
-loop1265:
+loop1293:
 	VMOVUPD (CX)(R10*1), Y0
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19188,61 +19646,61 @@ loop1265:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1265
+	JGE     loop1293
 
-done1266:
+done1294:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1267
+	JE      skip1295
 	VMOVUPD (CX)(R10*1), Y0
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1267:
+skip1295:
 	TESTQ   $0x00000002, SI
-	JE      skip1268
+	JE      skip1296
 	VMOVUPD (CX)(R10*1), X0
 	VSUBPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1268:
+skip1296:
 	TESTQ  $0x00000001, SI
-	JE     skip1269
+	JE     skip1297
 	VMOVSD (CX)(R10*1), X0
 	VSUBPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1269:
+skip1297:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1263
+	JGE  loop1291
 
-done1264:
+done1292:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1238:
+from1266:
 	CMPQ R10, $0x09
-	JGE  from1270
+	JGE  from1298
 	CMPQ R10, $0x07
-	JGE  from1271
+	JGE  from1299
 	SUBQ $0x01, BX
-	JL   done1273
+	JL   done1301
 
-loop1272:
+loop1300:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1275
+	JL           done1303
 
-loop1274:
+loop1302:
 	VMOVUPD (DX)(R10*1), Y1
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19251,56 +19709,56 @@ loop1274:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1274
+	JGE     loop1302
 
-done1275:
+done1303:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1276
+	JE      skip1304
 	VMOVUPD (DX)(R10*1), Y1
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1276:
+skip1304:
 	TESTQ   $0x00000002, SI
-	JE      skip1277
+	JE      skip1305
 	VMOVUPD (DX)(R10*1), X1
 	VSUBPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1277:
+skip1305:
 	TESTQ  $0x00000001, SI
-	JE     skip1278
+	JE     skip1306
 	VMOVSD (DX)(R10*1), X1
 	VSUBPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1278:
+skip1306:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1272
+	JGE  loop1300
 
-done1273:
+done1301:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1271:
+from1299:
 	SUBQ $0x01, BX
-	JL   done1280
+	JL   done1308
 
-loop1279:
+loop1307:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1282
+	JL   done1310
 
-loop1281:
+loop1309:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VSUBPD  Y1, Y0, Y2
@@ -19311,62 +19769,62 @@ loop1281:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1281
+	JGE     loop1309
 
-done1282:
+done1310:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1283
+	JE      skip1311
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VSUBPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1283:
+skip1311:
 	TESTQ   $0x00000002, SI
-	JE      skip1284
+	JE      skip1312
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VSUBPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1284:
+skip1312:
 	TESTQ  $0x00000001, SI
-	JE     skip1285
+	JE     skip1313
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VSUBPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1285:
+skip1313:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1279
+	JGE  loop1307
 
-done1280:
+done1308:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1270:
+from1298:
 	CMPQ R10, $0x0a
-	JGE  from1286
+	JGE  from1314
 	SUBQ $0x01, BX
-	JL   done1288
+	JL   done1316
 
-loop1287:
+loop1315:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1290
+	JL           done1318
 
-loop1289:
+loop1317:
 	VMOVUPD (CX)(R10*1), Y0
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19375,57 +19833,57 @@ loop1289:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1289
+	JGE     loop1317
 
-done1290:
+done1318:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1291
+	JE      skip1319
 	VMOVUPD (CX)(R10*1), Y0
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1291:
+skip1319:
 	TESTQ   $0x00000002, SI
-	JE      skip1292
+	JE      skip1320
 	VMOVUPD (CX)(R10*1), X0
 	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1292:
+skip1320:
 	TESTQ  $0x00000001, SI
-	JE     skip1293
+	JE     skip1321
 	VMOVSD (CX)(R10*1), X0
 	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1293:
+skip1321:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1287
+	JGE  loop1315
 
-done1288:
+done1316:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1286:
+from1314:
 	SUBQ $0x01, BX
-	JL   done1295
+	JL   done1323
 
-loop1294:
+loop1322:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1297
+	JL           done1325
 
-loop1296:
+loop1324:
 	VMOVUPD (DX)(R10*1), Y1
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19434,62 +19892,62 @@ loop1296:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1296
+	JGE     loop1324
 
-done1297:
+done1325:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1298
+	JE      skip1326
 	VMOVUPD (DX)(R10*1), Y1
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1298:
+skip1326:
 	TESTQ   $0x00000002, SI
-	JE      skip1299
+	JE      skip1327
 	VMOVUPD (DX)(R10*1), X1
 	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1299:
+skip1327:
 	TESTQ  $0x00000001, SI
-	JE     skip1300
+	JE     skip1328
 	VMOVSD (DX)(R10*1), X1
 	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1300:
+skip1328:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1294
+	JGE  loop1322
 
-done1295:
+done1323:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1237:
+from1265:
 	CMPQ R10, $0x11
-	JGE  from1301
+	JGE  from1329
 	CMPQ R10, $0x0e
-	JGE  from1302
+	JGE  from1330
 	CMPQ R10, $0x0d
-	JGE  from1303
+	JGE  from1331
 	SUBQ $0x01, BX
-	JL   done1305
+	JL   done1333
 
-loop1304:
+loop1332:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1307
+	JL   done1335
 
-loop1306:
+loop1334:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMULPD  Y1, Y0, Y2
@@ -19500,60 +19958,60 @@ loop1306:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1306
+	JGE     loop1334
 
-done1307:
+done1335:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1308
+	JE      skip1336
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMULPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1308:
+skip1336:
 	TESTQ   $0x00000002, SI
-	JE      skip1309
+	JE      skip1337
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMULPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1309:
+skip1337:
 	TESTQ  $0x00000001, SI
-	JE     skip1310
+	JE     skip1338
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMULPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1310:
+skip1338:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1304
+	JGE  loop1332
 
-done1305:
+done1333:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1303:
+from1331:
 	SUBQ $0x01, BX
-	JL   done1312
+	JL   done1340
 
-loop1311:
+loop1339:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1314
+	JL           done1342
 
-loop1313:
+loop1341:
 	VMOVUPD (CX)(R10*1), Y0
 	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19562,59 +20020,59 @@ loop1313:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1313
+	JGE     loop1341
 
-done1314:
+done1342:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1315
+	JE      skip1343
 	VMOVUPD (CX)(R10*1), Y0
 	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1315:
+skip1343:
 	TESTQ   $0x00000002, SI
-	JE      skip1316
+	JE      skip1344
 	VMOVUPD (CX)(R10*1), X0
 	VDIVPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1316:
+skip1344:
 	TESTQ  $0x00000001, SI
-	JE     skip1317
+	JE     skip1345
 	VMOVSD (CX)(R10*1), X0
 	VDIVPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1317:
+skip1345:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1311
+	JGE  loop1339
 
-done1312:
+done1340:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1302:
+from1330:
 	CMPQ R10, $0x0f
-	JGE  from1318
+	JGE  from1346
 	SUBQ $0x01, BX
-	JL   done1320
+	JL   done1348
 
-loop1319:
+loop1347:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1322
+	JL           done1350
 
-loop1321:
+loop1349:
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -19623,56 +20081,56 @@ loop1321:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1321
+	JGE     loop1349
 
-done1322:
+done1350:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1323
+	JE      skip1351
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1323:
+skip1351:
 	TESTQ   $0x00000002, SI
-	JE      skip1324
+	JE      skip1352
 	VMOVUPD (DX)(R10*1), X1
 	VDIVPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1324:
+skip1352:
 	TESTQ  $0x00000001, SI
-	JE     skip1325
+	JE     skip1353
 	VMOVSD (DX)(R10*1), X1
 	VDIVPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1325:
+skip1353:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1319
+	JGE  loop1347
 
-done1320:
+done1348:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1318:
+from1346:
 	SUBQ $0x01, BX
-	JL   done1327
+	JL   done1355
 
-loop1326:
+loop1354:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1329
+	JL   done1357
 
-loop1328:
+loop1356:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
@@ -19683,64 +20141,64 @@ loop1328:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1328
+	JGE     loop1356
 
-done1329:
+done1357:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1330
+	JE      skip1358
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1330:
+skip1358:
 	TESTQ   $0x00000002, SI
-	JE      skip1331
+	JE      skip1359
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VDIVPD  X1, X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1331:
+skip1359:
 	TESTQ  $0x00000001, SI
-	JE     skip1332
+	JE     skip1360
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VDIVPD X1, X0, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1332:
+skip1360:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1326
+	JGE  loop1354
 
-done1327:
+done1355:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1301:
+from1329:
 	CMPQ R10, $0x13
-	JGE  from1333
+	JGE  from1361
 	CMPQ R10, $0x12
-	JGE  from1334
+	JGE  from1362
 	SUBQ $0x01, BX
-	JL   done1336
+	JL   done1364
 
-loop1335:
+loop1363:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1338
+	JL           done1366
 
-loop1337:
+loop1365:
 	VMOVUPD (CX)(R10*1), Y0
 	VMULPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
@@ -19757,12 +20215,12 @@ loop1337:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1337
+	JGE     loop1365
 
-done1338:
+done1366:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1339
+	JE      skip1367
 	VMOVUPD (CX)(R10*1), Y0
 	VMULPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
@@ -19772,9 +20230,9 @@ done1338:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1339:
+skip1367:
 	TESTQ   $0x00000002, SI
-	JE      skip1340
+	JE      skip1368
 	VMOVUPD (CX)(R10*1), X0
 	VMULPD  X1, X0, X2
 	VCMPPD  $0x04, X4, X0, X3
@@ -19784,9 +20242,9 @@ skip1339:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1340:
+skip1368:
 	TESTQ  $0x00000001, SI
-	JE     skip1341
+	JE     skip1369
 	VMOVSD (CX)(R10*1), X0
 	VMULPD X1, X0, X2
 	VCMPPD $0x04, X4, X0, X3
@@ -19796,339 +20254,339 @@ skip1340:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1341:
+skip1369:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1335
+	JGE  loop1363
 
-done1336:
+done1364:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1334:
+from1362:
 	SUBQ $0x01, BX
-	JL   done1343
-
-loop1342:
-	VBROADCASTSD (CX), Y0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x08, R11
-	JL           done1345
-
-loop1344:
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	VMOVUPD 32(DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, 32(AX)(R10*1)
-	ADDQ    $0x40, R10
-	SUBQ    $0x08, R11
-	JGE     loop1344
-
-done1345:
-	ADDQ    $0x08, R11
-	TESTQ   $0x00000004, SI
-	JE      skip1346
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip1346:
-	TESTQ   $0x00000002, SI
-	JE      skip1347
-	VMOVUPD (DX)(R10*1), X1
-	VMULPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VCMPPD  $0x04, X4, X1, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip1347:
-	TESTQ  $0x00000001, SI
-	JE     skip1348
-	VMOVSD (DX)(R10*1), X1
-	VMULPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VCMPPD $0x04, X4, X1, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip1348:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop1342
-
-done1343:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from1333:
-	CMPQ R10, $0x15
-	JGE  from1349
-	SUBQ $0x01, BX
-	JL   done1351
-
-loop1350:
-	XORQ R10, R10
-	MOVQ SI, R11
-	SUBQ $0x08, R11
-	JL   done1353
-
-loop1352:
-	VMOVUPD (CX)(R10*1), Y0
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	VMOVUPD 32(CX)(R10*1), Y0
-	VMOVUPD 32(DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, 32(AX)(R10*1)
-	ADDQ    $0x40, R10
-	SUBQ    $0x08, R11
-	JGE     loop1352
-
-done1353:
-	ADDQ    $0x08, R11
-	TESTQ   $0x00000004, SI
-	JE      skip1354
-	VMOVUPD (CX)(R10*1), Y0
-	VMOVUPD (DX)(R10*1), Y1
-	VMULPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VCMPPD  $0x04, Y4, Y1, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip1354:
-	TESTQ   $0x00000002, SI
-	JE      skip1355
-	VMOVUPD (CX)(R10*1), X0
-	VMOVUPD (DX)(R10*1), X1
-	VMULPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VCMPPD  $0x04, X4, X1, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip1355:
-	TESTQ  $0x00000001, SI
-	JE     skip1356
-	VMOVSD (CX)(R10*1), X0
-	VMOVSD (DX)(R10*1), X1
-	VMULPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VCMPPD $0x04, X4, X1, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip1356:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop1350
-
-done1351:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from1349:
-	SUBQ $0x01, BX
-	JL   done1358
-
-loop1357:
-	VBROADCASTSD (DX), Y1
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x08, R11
-	JL           done1360
-
-loop1359:
-	VMOVUPD (CX)(R10*1), Y0
-	VDIVPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	VMOVUPD 32(CX)(R10*1), Y0
-	VDIVPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, 32(AX)(R10*1)
-	ADDQ    $0x40, R10
-	SUBQ    $0x08, R11
-	JGE     loop1359
-
-done1360:
-	ADDQ    $0x08, R11
-	TESTQ   $0x00000004, SI
-	JE      skip1361
-	VMOVUPD (CX)(R10*1), Y0
-	VDIVPD  Y1, Y0, Y2
-	VCMPPD  $0x04, Y4, Y0, Y3
-	VANDPD  Y3, Y2, Y2
-	VMOVUPD Y2, (AX)(R10*1)
-	ADDQ    $0x20, R10
-
-skip1361:
-	TESTQ   $0x00000002, SI
-	JE      skip1362
-	VMOVUPD (CX)(R10*1), X0
-	VDIVPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip1362:
-	TESTQ  $0x00000001, SI
-	JE     skip1363
-	VMOVSD (CX)(R10*1), X0
-	VDIVPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
-
-skip1363:
-	ADDQ DI, AX
-	ADDQ R8, CX
-	ADDQ R9, DX
-	SUBQ $0x01, BX
-	JGE  loop1357
-
-done1358:
-	ADDQ $0x01, BX
-	VZEROUPPER
-	RET
-
-from1236:
-	CMPQ R10, $0x21
-	JGE  from1364
-	CMPQ R10, $0x1b
-	JGE  from1365
-	CMPQ R10, $0x19
-	JGE  from1366
-	CMPQ R10, $0x17
-	JGE  from1367
-	SUBQ $0x01, BX
-	JL   done1369
-
-loop1368:
-	VBROADCASTSD (CX), Y0
-	XORQ         R10, R10
-	MOVQ         SI, R11
-	SUBQ         $0x08, R11
-	JL           done1371
+	JL   done1371
 
 loop1370:
+	VBROADCASTSD (CX), Y0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x08, R11
+	JL           done1373
+
+loop1372:
 	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
+	VMULPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
 	VANDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	VMOVUPD 32(DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
+	VMULPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
 	VANDPD  Y3, Y2, Y2
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1370
+	JGE     loop1372
 
-done1371:
+done1373:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1372
+	JE      skip1374
 	VMOVUPD (DX)(R10*1), Y1
-	VDIVPD  Y1, Y0, Y2
+	VMULPD  Y1, Y0, Y2
 	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
 	VANDPD  Y3, Y2, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
-
-skip1372:
-	TESTQ   $0x00000002, SI
-	JE      skip1373
-	VMOVUPD (DX)(R10*1), X1
-	VDIVPD  X1, X0, X2
-	VCMPPD  $0x04, X4, X0, X3
-	VANDPD  X3, X2, X2
-	VMOVUPD X2, (AX)(R10*1)
-	ADDQ    $0x10, R10
-
-skip1373:
-	TESTQ  $0x00000001, SI
-	JE     skip1374
-	VMOVSD (DX)(R10*1), X1
-	VDIVPD X1, X0, X2
-	VCMPPD $0x04, X4, X0, X3
-	VANDPD X3, X2, X2
-	VMOVSD X2, (AX)(R10*1)
-	ADDQ   $0x08, R10
 
 skip1374:
+	TESTQ   $0x00000002, SI
+	JE      skip1375
+	VMOVUPD (DX)(R10*1), X1
+	VMULPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VCMPPD  $0x04, X4, X1, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip1375:
+	TESTQ  $0x00000001, SI
+	JE     skip1376
+	VMOVSD (DX)(R10*1), X1
+	VMULPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VCMPPD $0x04, X4, X1, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip1376:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1368
+	JGE  loop1370
 
-done1369:
+done1371:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1367:
+from1361:
+	CMPQ R10, $0x15
+	JGE  from1377
 	SUBQ $0x01, BX
-	JL   done1376
+	JL   done1379
 
-loop1375:
+loop1378:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1378
+	JL   done1381
 
-loop1377:
+loop1380:
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD (DX)(R10*1), Y1
+	VMULPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	VMOVUPD 32(CX)(R10*1), Y0
+	VMOVUPD 32(DX)(R10*1), Y1
+	VMULPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, 32(AX)(R10*1)
+	ADDQ    $0x40, R10
+	SUBQ    $0x08, R11
+	JGE     loop1380
+
+done1381:
+	ADDQ    $0x08, R11
+	TESTQ   $0x00000004, SI
+	JE      skip1382
+	VMOVUPD (CX)(R10*1), Y0
+	VMOVUPD (DX)(R10*1), Y1
+	VMULPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VCMPPD  $0x04, Y4, Y1, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip1382:
+	TESTQ   $0x00000002, SI
+	JE      skip1383
+	VMOVUPD (CX)(R10*1), X0
+	VMOVUPD (DX)(R10*1), X1
+	VMULPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VCMPPD  $0x04, X4, X1, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip1383:
+	TESTQ  $0x00000001, SI
+	JE     skip1384
+	VMOVSD (CX)(R10*1), X0
+	VMOVSD (DX)(R10*1), X1
+	VMULPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VCMPPD $0x04, X4, X1, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip1384:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop1378
+
+done1379:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from1377:
+	SUBQ $0x01, BX
+	JL   done1386
+
+loop1385:
+	VBROADCASTSD (DX), Y1
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x08, R11
+	JL           done1388
+
+loop1387:
+	VMOVUPD (CX)(R10*1), Y0
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	VMOVUPD 32(CX)(R10*1), Y0
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, 32(AX)(R10*1)
+	ADDQ    $0x40, R10
+	SUBQ    $0x08, R11
+	JGE     loop1387
+
+done1388:
+	ADDQ    $0x08, R11
+	TESTQ   $0x00000004, SI
+	JE      skip1389
+	VMOVUPD (CX)(R10*1), Y0
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip1389:
+	TESTQ   $0x00000002, SI
+	JE      skip1390
+	VMOVUPD (CX)(R10*1), X0
+	VDIVPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip1390:
+	TESTQ  $0x00000001, SI
+	JE     skip1391
+	VMOVSD (CX)(R10*1), X0
+	VDIVPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip1391:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop1385
+
+done1386:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from1264:
+	CMPQ R10, $0x21
+	JGE  from1392
+	CMPQ R10, $0x1b
+	JGE  from1393
+	CMPQ R10, $0x19
+	JGE  from1394
+	CMPQ R10, $0x17
+	JGE  from1395
+	SUBQ $0x01, BX
+	JL   done1397
+
+loop1396:
+	VBROADCASTSD (CX), Y0
+	XORQ         R10, R10
+	MOVQ         SI, R11
+	SUBQ         $0x08, R11
+	JL           done1399
+
+loop1398:
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	VMOVUPD 32(DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, 32(AX)(R10*1)
+	ADDQ    $0x40, R10
+	SUBQ    $0x08, R11
+	JGE     loop1398
+
+done1399:
+	ADDQ    $0x08, R11
+	TESTQ   $0x00000004, SI
+	JE      skip1400
+	VMOVUPD (DX)(R10*1), Y1
+	VDIVPD  Y1, Y0, Y2
+	VCMPPD  $0x04, Y4, Y0, Y3
+	VANDPD  Y3, Y2, Y2
+	VMOVUPD Y2, (AX)(R10*1)
+	ADDQ    $0x20, R10
+
+skip1400:
+	TESTQ   $0x00000002, SI
+	JE      skip1401
+	VMOVUPD (DX)(R10*1), X1
+	VDIVPD  X1, X0, X2
+	VCMPPD  $0x04, X4, X0, X3
+	VANDPD  X3, X2, X2
+	VMOVUPD X2, (AX)(R10*1)
+	ADDQ    $0x10, R10
+
+skip1401:
+	TESTQ  $0x00000001, SI
+	JE     skip1402
+	VMOVSD (DX)(R10*1), X1
+	VDIVPD X1, X0, X2
+	VCMPPD $0x04, X4, X0, X3
+	VANDPD X3, X2, X2
+	VMOVSD X2, (AX)(R10*1)
+	ADDQ   $0x08, R10
+
+skip1402:
+	ADDQ DI, AX
+	ADDQ R8, CX
+	ADDQ R9, DX
+	SUBQ $0x01, BX
+	JGE  loop1396
+
+done1397:
+	ADDQ $0x01, BX
+	VZEROUPPER
+	RET
+
+from1395:
+	SUBQ $0x01, BX
+	JL   done1404
+
+loop1403:
+	XORQ R10, R10
+	MOVQ SI, R11
+	SUBQ $0x08, R11
+	JL   done1406
+
+loop1405:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
@@ -20143,12 +20601,12 @@ loop1377:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1377
+	JGE     loop1405
 
-done1378:
+done1406:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1379
+	JE      skip1407
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VDIVPD  Y1, Y0, Y2
@@ -20157,9 +20615,9 @@ done1378:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1379:
+skip1407:
 	TESTQ   $0x00000002, SI
-	JE      skip1380
+	JE      skip1408
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VDIVPD  X1, X0, X2
@@ -20168,9 +20626,9 @@ skip1379:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1380:
+skip1408:
 	TESTQ  $0x00000001, SI
-	JE     skip1381
+	JE     skip1409
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VDIVPD X1, X0, X2
@@ -20179,32 +20637,32 @@ skip1380:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1381:
+skip1409:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1375
+	JGE  loop1403
 
-done1376:
+done1404:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1366:
+from1394:
 	CMPQ R10, $0x1a
-	JGE  from1382
+	JGE  from1410
 	SUBQ $0x01, BX
-	JL   done1384
+	JL   done1412
 
-loop1383:
+loop1411:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1386
+	JL           done1414
 
-loop1385:
+loop1413:
 	VMOVUPD (CX)(R10*1), Y0
 	VMAXPD  Y0, Y1, Y2
 	VMAXPD  Y1, Y0, Y3
@@ -20221,12 +20679,12 @@ loop1385:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1385
+	JGE     loop1413
 
-done1386:
+done1414:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1387
+	JE      skip1415
 	VMOVUPD (CX)(R10*1), Y0
 	VMAXPD  Y0, Y1, Y2
 	VMAXPD  Y1, Y0, Y3
@@ -20236,9 +20694,9 @@ done1386:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1387:
+skip1415:
 	TESTQ   $0x00000002, SI
-	JE      skip1388
+	JE      skip1416
 	VMOVUPD (CX)(R10*1), X0
 	VMAXPD  X0, X1, X2
 	VMAXPD  X1, X0, X3
@@ -20248,9 +20706,9 @@ skip1387:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1388:
+skip1416:
 	TESTQ  $0x00000001, SI
-	JE     skip1389
+	JE     skip1417
 	VMOVSD (CX)(R10*1), X0
 	VMAXPD X0, X1, X2
 	VMAXPD X1, X0, X3
@@ -20260,30 +20718,30 @@ skip1388:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1389:
+skip1417:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1383
+	JGE  loop1411
 
-done1384:
+done1412:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1382:
+from1410:
 	SUBQ $0x01, BX
-	JL   done1391
+	JL   done1419
 
-loop1390:
+loop1418:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1393
+	JL           done1421
 
-loop1392:
+loop1420:
 	VMOVUPD (DX)(R10*1), Y1
 	VMAXPD  Y0, Y1, Y2
 	VMAXPD  Y1, Y0, Y3
@@ -20300,12 +20758,12 @@ loop1392:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1392
+	JGE     loop1420
 
-done1393:
+done1421:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1394
+	JE      skip1422
 	VMOVUPD (DX)(R10*1), Y1
 	VMAXPD  Y0, Y1, Y2
 	VMAXPD  Y1, Y0, Y3
@@ -20315,9 +20773,9 @@ done1393:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1394:
+skip1422:
 	TESTQ   $0x00000002, SI
-	JE      skip1395
+	JE      skip1423
 	VMOVUPD (DX)(R10*1), X1
 	VMAXPD  X0, X1, X2
 	VMAXPD  X1, X0, X3
@@ -20327,9 +20785,9 @@ skip1394:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1395:
+skip1423:
 	TESTQ  $0x00000001, SI
-	JE     skip1396
+	JE     skip1424
 	VMOVSD (DX)(R10*1), X1
 	VMAXPD X0, X1, X2
 	VMAXPD X1, X0, X3
@@ -20339,33 +20797,33 @@ skip1395:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1396:
+skip1424:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1390
+	JGE  loop1418
 
-done1391:
+done1419:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1365:
+from1393:
 	CMPQ R10, $0x1e
-	JGE  from1397
+	JGE  from1425
 	CMPQ R10, $0x1d
-	JGE  from1398
+	JGE  from1426
 	SUBQ $0x01, BX
-	JL   done1400
+	JL   done1428
 
-loop1399:
+loop1427:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1402
+	JL   done1430
 
-loop1401:
+loop1429:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMAXPD  Y0, Y1, Y2
@@ -20384,12 +20842,12 @@ loop1401:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1401
+	JGE     loop1429
 
-done1402:
+done1430:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1403
+	JE      skip1431
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMAXPD  Y0, Y1, Y2
@@ -20400,9 +20858,9 @@ done1402:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1403:
+skip1431:
 	TESTQ   $0x00000002, SI
-	JE      skip1404
+	JE      skip1432
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMAXPD  X0, X1, X2
@@ -20413,9 +20871,9 @@ skip1403:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1404:
+skip1432:
 	TESTQ  $0x00000001, SI
-	JE     skip1405
+	JE     skip1433
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMAXPD X0, X1, X2
@@ -20426,30 +20884,30 @@ skip1404:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1405:
+skip1433:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1399
+	JGE  loop1427
 
-done1400:
+done1428:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1398:
+from1426:
 	SUBQ $0x01, BX
-	JL   done1407
+	JL   done1435
 
-loop1406:
+loop1434:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1409
+	JL           done1437
 
-loop1408:
+loop1436:
 	VMOVUPD (CX)(R10*1), Y0
 	VMINPD  Y0, Y1, Y3
 	VMINPD  Y1, Y0, Y2
@@ -20462,12 +20920,12 @@ loop1408:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1408
+	JGE     loop1436
 
-done1409:
+done1437:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1410
+	JE      skip1438
 	VMOVUPD (CX)(R10*1), Y0
 	VMINPD  Y0, Y1, Y3
 	VMINPD  Y1, Y0, Y2
@@ -20475,9 +20933,9 @@ done1409:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1410:
+skip1438:
 	TESTQ   $0x00000002, SI
-	JE      skip1411
+	JE      skip1439
 	VMOVUPD (CX)(R10*1), X0
 	VMINPD  X0, X1, X3
 	VMINPD  X1, X0, X2
@@ -20485,9 +20943,9 @@ skip1410:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1411:
+skip1439:
 	TESTQ  $0x00000001, SI
-	JE     skip1412
+	JE     skip1440
 	VMOVSD (CX)(R10*1), X0
 	VMINPD X0, X1, X3
 	VMINPD X1, X0, X2
@@ -20495,32 +20953,32 @@ skip1411:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1412:
+skip1440:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1406
+	JGE  loop1434
 
-done1407:
+done1435:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1397:
+from1425:
 	CMPQ R10, $0x1f
-	JGE  from1413
+	JGE  from1441
 	SUBQ $0x01, BX
-	JL   done1415
+	JL   done1443
 
-loop1414:
+loop1442:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1417
+	JL           done1445
 
-loop1416:
+loop1444:
 	VMOVUPD (DX)(R10*1), Y1
 	VMINPD  Y0, Y1, Y3
 	VMINPD  Y1, Y0, Y2
@@ -20533,12 +20991,12 @@ loop1416:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1416
+	JGE     loop1444
 
-done1417:
+done1445:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1418
+	JE      skip1446
 	VMOVUPD (DX)(R10*1), Y1
 	VMINPD  Y0, Y1, Y3
 	VMINPD  Y1, Y0, Y2
@@ -20546,9 +21004,9 @@ done1417:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1418:
+skip1446:
 	TESTQ   $0x00000002, SI
-	JE      skip1419
+	JE      skip1447
 	VMOVUPD (DX)(R10*1), X1
 	VMINPD  X0, X1, X3
 	VMINPD  X1, X0, X2
@@ -20556,9 +21014,9 @@ skip1418:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1419:
+skip1447:
 	TESTQ  $0x00000001, SI
-	JE     skip1420
+	JE     skip1448
 	VMOVSD (DX)(R10*1), X1
 	VMINPD X0, X1, X3
 	VMINPD X1, X0, X2
@@ -20566,29 +21024,29 @@ skip1419:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1420:
+skip1448:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1414
+	JGE  loop1442
 
-done1415:
+done1443:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1413:
+from1441:
 	SUBQ $0x01, BX
-	JL   done1422
+	JL   done1450
 
-loop1421:
+loop1449:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1424
+	JL   done1452
 
-loop1423:
+loop1451:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMINPD  Y0, Y1, Y3
@@ -20603,12 +21061,12 @@ loop1423:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1423
+	JGE     loop1451
 
-done1424:
+done1452:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1425
+	JE      skip1453
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VMINPD  Y0, Y1, Y3
@@ -20617,9 +21075,9 @@ done1424:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1425:
+skip1453:
 	TESTQ   $0x00000002, SI
-	JE      skip1426
+	JE      skip1454
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VMINPD  X0, X1, X3
@@ -20628,9 +21086,9 @@ skip1425:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1426:
+skip1454:
 	TESTQ  $0x00000001, SI
-	JE     skip1427
+	JE     skip1455
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VMINPD X0, X1, X3
@@ -20639,36 +21097,36 @@ skip1426:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1427:
+skip1455:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1421
+	JGE  loop1449
 
-done1422:
+done1450:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1364:
+from1392:
 	CMPQ R10, $0x28
-	JGE  from1428
+	JGE  from1456
 	CMPQ R10, $0x23
-	JGE  from1429
+	JGE  from1457
 	CMPQ R10, $0x22
-	JGE  from1430
+	JGE  from1458
 	SUBQ $0x01, BX
-	JL   done1432
+	JL   done1460
 
-loop1431:
+loop1459:
 	VBROADCASTSD (DX), Y1
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1434
+	JL           done1462
 
-loop1433:
+loop1461:
 	VMOVUPD (CX)(R10*1), Y0
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
@@ -20679,60 +21137,60 @@ loop1433:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1433
+	JGE     loop1461
 
-done1434:
+done1462:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1435
+	JE      skip1463
 	VMOVUPD (CX)(R10*1), Y0
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1435:
+skip1463:
 	TESTQ   $0x00000002, SI
-	JE      skip1436
+	JE      skip1464
 	VMOVUPD (CX)(R10*1), X0
 	VCMPPD  $0x11, X0, X1, X3
 	VANDPD  X3, X5, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1436:
+skip1464:
 	TESTQ  $0x00000001, SI
-	JE     skip1437
+	JE     skip1465
 	VMOVSD (CX)(R10*1), X0
 	VCMPPD $0x11, X0, X1, X3
 	VANDPD X3, X5, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1437:
+skip1465:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1431
+	JGE  loop1459
 
-done1432:
+done1460:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1430:
+from1458:
 	SUBQ $0x01, BX
-	JL   done1439
+	JL   done1467
 
-loop1438:
+loop1466:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1441
+	JL           done1469
 
-loop1440:
+loop1468:
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
@@ -20743,61 +21201,61 @@ loop1440:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1440
+	JGE     loop1468
 
-done1441:
+done1469:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1442
+	JE      skip1470
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
 	VANDPD  Y3, Y5, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1442:
+skip1470:
 	TESTQ   $0x00000002, SI
-	JE      skip1443
+	JE      skip1471
 	VMOVUPD (DX)(R10*1), X1
 	VCMPPD  $0x11, X0, X1, X3
 	VANDPD  X3, X5, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1443:
+skip1471:
 	TESTQ  $0x00000001, SI
-	JE     skip1444
+	JE     skip1472
 	VMOVSD (DX)(R10*1), X1
 	VCMPPD $0x11, X0, X1, X3
 	VANDPD X3, X5, X2
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1444:
+skip1472:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1438
+	JGE  loop1466
 
-done1439:
+done1467:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1429:
+from1457:
 	CMPQ R10, $0x26
-	JGE  from1445
+	JGE  from1473
 	SUBQ $0x01, BX
-	JL   done1447
+	JL   done1475
 
-loop1446:
+loop1474:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1449
+	JL   done1477
 
-loop1448:
+loop1476:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
@@ -20810,12 +21268,12 @@ loop1448:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1448
+	JGE     loop1476
 
-done1449:
+done1477:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1450
+	JE      skip1478
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (DX)(R10*1), Y1
 	VCMPPD  $0x11, Y0, Y1, Y3
@@ -20823,9 +21281,9 @@ done1449:
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1450:
+skip1478:
 	TESTQ   $0x00000002, SI
-	JE      skip1451
+	JE      skip1479
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (DX)(R10*1), X1
 	VCMPPD  $0x11, X0, X1, X3
@@ -20833,9 +21291,9 @@ skip1450:
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1451:
+skip1479:
 	TESTQ  $0x00000001, SI
-	JE     skip1452
+	JE     skip1480
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (DX)(R10*1), X1
 	VCMPPD $0x11, X0, X1, X3
@@ -20843,30 +21301,30 @@ skip1451:
 	VMOVSD X2, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1452:
+skip1480:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1446
+	JGE  loop1474
 
-done1447:
+done1475:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1445:
+from1473:
 	SUBQ $0x01, BX
-	JL   done1454
+	JL   done1482
 
-loop1453:
+loop1481:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1456
+	JL           done1484
 
-loop1455:
+loop1483:
 	VMOVUPD     (DX)(R10*1), Y1
 	VMOVUPD     (AX)(R10*1), Y2
 	VFMADD231PD Y1, Y0, Y2
@@ -20877,167 +21335,167 @@ loop1455:
 	VMOVUPD     Y2, 32(AX)(R10*1)
 	ADDQ        $0x40, R10
 	SUBQ        $0x08, R11
-	JGE         loop1455
+	JGE         loop1483
 
-done1456:
+done1484:
 	ADDQ        $0x08, R11
 	TESTQ       $0x00000004, SI
-	JE          skip1457
+	JE          skip1485
 	VMOVUPD     (DX)(R10*1), Y1
 	VMOVUPD     (AX)(R10*1), Y2
 	VFMADD231PD Y1, Y0, Y2
 	VMOVUPD     Y2, (AX)(R10*1)
 	ADDQ        $0x20, R10
 
-skip1457:
+skip1485:
 	TESTQ       $0x00000002, SI
-	JE          skip1458
+	JE          skip1486
 	VMOVUPD     (DX)(R10*1), X1
 	VMOVUPD     (AX)(R10*1), X2
 	VFMADD231PD X1, X0, X2
 	VMOVUPD     X2, (AX)(R10*1)
 	ADDQ        $0x10, R10
 
-skip1458:
+skip1486:
 	TESTQ       $0x00000001, SI
-	JE          skip1459
+	JE          skip1487
 	VMOVSD      (DX)(R10*1), X1
 	VMOVSD      (AX)(R10*1), X2
 	VFMADD231PD X1, X0, X2
 	VMOVSD      X2, (AX)(R10*1)
 	ADDQ        $0x08, R10
 
-skip1459:
+skip1487:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1453
+	JGE  loop1481
 
-done1454:
+done1482:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1428:
+from1456:
 	CMPQ R10, $0x2d
-	JGE  from1460
+	JGE  from1488
 	CMPQ R10, $0x29
-	JGE  from1461
+	JGE  from1489
 	SUBQ $0x01, BX
-	JL   done1463
+	JL   done1491
 
-loop1462:
+loop1490:
 	VBROADCASTSD (CX), Y0
 	XORQ         R10, R10
 	MOVQ         SI, R11
 	SUBQ         $0x08, R11
-	JL           done1465
+	JL           done1493
 
-loop1464:
+loop1492:
 	VMOVUPD Y0, (AX)(R10*1)
 	VMOVUPD Y0, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1464
+	JGE     loop1492
 
-done1465:
+done1493:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1466
+	JE      skip1494
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1466:
+skip1494:
 	TESTQ   $0x00000002, SI
-	JE      skip1467
+	JE      skip1495
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1467:
+skip1495:
 	TESTQ  $0x00000001, SI
-	JE     skip1468
+	JE     skip1496
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1468:
+skip1496:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1462
+	JGE  loop1490
 
-done1463:
+done1491:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1461:
+from1489:
 	SUBQ $0x01, BX
-	JL   done1470
+	JL   done1498
 
-loop1469:
+loop1497:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1472
+	JL   done1500
 
-loop1471:
+loop1499:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD Y0, (AX)(R10*1)
 	VMOVUPD 32(CX)(R10*1), Y0
 	VMOVUPD Y0, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1471
+	JGE     loop1499
 
-done1472:
+done1500:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1473
+	JE      skip1501
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1473:
+skip1501:
 	TESTQ   $0x00000002, SI
-	JE      skip1474
+	JE      skip1502
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1474:
+skip1502:
 	TESTQ  $0x00000001, SI
-	JE     skip1475
+	JE     skip1503
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1475:
+skip1503:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1469
+	JGE  loop1497
 
-done1470:
+done1498:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1460:
+from1488:
 	CMPQ R10, $0x31
-	JGE  from1476
+	JGE  from1504
 	SUBQ $0x01, BX
-	JL   done1478
+	JL   done1506
 
-loop1477:
+loop1505:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1480
+	JL   done1508
 
-loop1479:
+loop1507:
 	VMOVUPD (CX)(R10*1), Y0
 	VSQRTPD Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
@@ -21046,56 +21504,56 @@ loop1479:
 	VMOVUPD Y2, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1479
+	JGE     loop1507
 
-done1480:
+done1508:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1481
+	JE      skip1509
 	VMOVUPD (CX)(R10*1), Y0
 	VSQRTPD Y0, Y2
 	VMOVUPD Y2, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1481:
+skip1509:
 	TESTQ   $0x00000002, SI
-	JE      skip1482
+	JE      skip1510
 	VMOVUPD (CX)(R10*1), X0
 	VSQRTPD X0, X2
 	VMOVUPD X2, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1482:
+skip1510:
 	TESTQ   $0x00000001, SI
-	JE      skip1483
+	JE      skip1511
 	VMOVSD  (CX)(R10*1), X0
 	VSQRTPD X0, X2
 	VMOVSD  X2, (AX)(R10*1)
 	ADDQ    $0x08, R10
 
-skip1483:
+skip1511:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1477
+	JGE  loop1505
 
-done1478:
+done1506:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
 
-from1476:
+from1504:
 	SUBQ $0x01, BX
-	JL   done1485
+	JL   done1513
 
-loop1484:
+loop1512:
 	XORQ R10, R10
 	MOVQ SI, R11
 	SUBQ $0x08, R11
-	JL   done1487
+	JL   done1515
 
-loop1486:
+loop1514:
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (AX)(R10*1), Y2
 	VMOVUPD Y2, (CX)(R10*1)
@@ -21106,44 +21564,44 @@ loop1486:
 	VMOVUPD Y0, 32(AX)(R10*1)
 	ADDQ    $0x40, R10
 	SUBQ    $0x08, R11
-	JGE     loop1486
+	JGE     loop1514
 
-done1487:
+done1515:
 	ADDQ    $0x08, R11
 	TESTQ   $0x00000004, SI
-	JE      skip1488
+	JE      skip1516
 	VMOVUPD (CX)(R10*1), Y0
 	VMOVUPD (AX)(R10*1), Y2
 	VMOVUPD Y2, (CX)(R10*1)
 	VMOVUPD Y0, (AX)(R10*1)
 	ADDQ    $0x20, R10
 
-skip1488:
+skip1516:
 	TESTQ   $0x00000002, SI
-	JE      skip1489
+	JE      skip1517
 	VMOVUPD (CX)(R10*1), X0
 	VMOVUPD (AX)(R10*1), X2
 	VMOVUPD X2, (CX)(R10*1)
 	VMOVUPD X0, (AX)(R10*1)
 	ADDQ    $0x10, R10
 
-skip1489:
+skip1517:
 	TESTQ  $0x00000001, SI
-	JE     skip1490
+	JE     skip1518
 	VMOVSD (CX)(R10*1), X0
 	VMOVSD (AX)(R10*1), X2
 	VMOVSD X2, (CX)(R10*1)
 	VMOVSD X0, (AX)(R10*1)
 	ADDQ   $0x08, R10
 
-skip1490:
+skip1518:
 	ADDQ DI, AX
 	ADDQ R8, CX
 	ADDQ R9, DX
 	SUBQ $0x01, BX
-	JGE  loop1484
+	JGE  loop1512
 
-done1485:
+done1513:
 	ADDQ $0x01, BX
 	VZEROUPPER
 	RET
@@ -21162,9 +21620,9 @@ TEXT ·expAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1492
+	JL      done1520
 
-loop1491:
+loop1519:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k4086300000000000<>+0(SB), Y2
@@ -21262,14 +21720,14 @@ loop1491:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1491
+	JGE          loop1519
 
-done1492:
+done1520:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1494
+	JL   done1522
 
-loop1493:
+loop1521:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k4086300000000000<>+0(SB), Y1
 	VMINPD       Y0, Y1, Y0
@@ -21332,12 +21790,12 @@ loop1493:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1493
+	JGE          loop1521
 
-done1494:
+done1522:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1495
+	JE           done1523
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k4086300000000000<>+0(SB), Y1
@@ -21402,7 +21860,7 @@ done1494:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1495:
+done1523:
 	VZEROUPPER
 	RET
 
@@ -21420,9 +21878,9 @@ TEXT ·logAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1497
+	JL      done1525
 
-loop1496:
+loop1524:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k4350000000000000<>+0(SB), Y2
@@ -21543,14 +22001,14 @@ loop1496:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1496
+	JGE          loop1524
 
-done1497:
+done1525:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1499
+	JL   done1527
 
-loop1498:
+loop1526:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k4350000000000000<>+0(SB), Y1
 	VBROADCASTSD k3ff0000000000000<>+0(SB), Y2
@@ -21628,12 +22086,12 @@ loop1498:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1498
+	JGE          loop1526
 
-done1499:
+done1527:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1500
+	JE           done1528
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k4350000000000000<>+0(SB), Y1
@@ -21713,7 +22171,7 @@ done1499:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1500:
+done1528:
 	VZEROUPPER
 	RET
 
@@ -21731,9 +22189,9 @@ TEXT ·sigmoidAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1502
+	JL      done1530
 
-loop1501:
+loop1529:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k8000000000000000<>+0(SB), Y2
@@ -21841,14 +22299,14 @@ loop1501:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1501
+	JGE          loop1529
 
-done1502:
+done1530:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1504
+	JL   done1532
 
-loop1503:
+loop1531:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
@@ -21917,12 +22375,12 @@ loop1503:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1503
+	JGE          loop1531
 
-done1504:
+done1532:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1505
+	JE           done1533
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
@@ -21993,7 +22451,7 @@ done1504:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1505:
+done1533:
 	VZEROUPPER
 	RET
 
@@ -22011,9 +22469,9 @@ TEXT ·softplusAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1507
+	JL      done1535
 
-loop1506:
+loop1534:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k8000000000000000<>+0(SB), Y2
@@ -22195,14 +22653,14 @@ loop1506:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1506
+	JGE          loop1534
 
-done1507:
+done1535:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1509
+	JL   done1537
 
-loop1508:
+loop1536:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
 	VORPD        Y1, Y0, Y1
@@ -22318,12 +22776,12 @@ loop1508:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1508
+	JGE          loop1536
 
-done1509:
+done1537:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1510
+	JE           done1538
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
@@ -22441,7 +22899,7 @@ done1509:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1510:
+done1538:
 	VZEROUPPER
 	RET
 
@@ -22459,9 +22917,9 @@ TEXT ·tanhAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1512
+	JL      done1540
 
-loop1511:
+loop1539:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k7fffffffffffffff<>+0(SB), Y2
@@ -22559,14 +23017,14 @@ loop1511:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1511
+	JGE          loop1539
 
-done1512:
+done1540:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1514
+	JL   done1542
 
-loop1513:
+loop1541:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k7fffffffffffffff<>+0(SB), Y1
 	VANDPD       Y1, Y0, Y1
@@ -22628,12 +23086,12 @@ loop1513:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1513
+	JGE          loop1541
 
-done1514:
+done1542:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1515
+	JE           done1543
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k7fffffffffffffff<>+0(SB), Y1
@@ -22697,7 +23155,7 @@ done1514:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1515:
+done1543:
 	VZEROUPPER
 	RET
 
@@ -22715,9 +23173,9 @@ TEXT ·dsigmoidAVX2(SB), $32-24
 	VMOVUPD 32(SI)(BX*8), Y0
 	VMOVUPD Y0, (SP)
 	SUBQ    $0x08, DX
-	JL      done1517
+	JL      done1545
 
-loop1516:
+loop1544:
 	VMOVUPD      (CX), Y0
 	VMOVUPD      32(CX), Y1
 	VBROADCASTSD k8000000000000000<>+0(SB), Y2
@@ -22825,14 +23283,14 @@ loop1516:
 	ADDQ         $0x40, CX
 	ADDQ         $0x40, AX
 	SUBQ         $0x08, DX
-	JGE          loop1516
+	JGE          loop1544
 
-done1517:
+done1545:
 	ADDQ $0x08, DX
 	SUBQ $0x04, DX
-	JL   done1519
+	JL   done1547
 
-loop1518:
+loop1546:
 	VMOVUPD      (CX), Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
 	VORPD        Y1, Y0, Y0
@@ -22901,12 +23359,12 @@ loop1518:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 	SUBQ         $0x04, DX
-	JGE          loop1518
+	JGE          loop1546
 
-done1519:
+done1547:
 	ADDQ         $0x04, DX
 	TESTQ        DX, DX
-	JE           done1520
+	JE           done1548
 	VMOVUPD      (SP), Y0
 	VMASKMOVPD   (CX), Y0, Y0
 	VBROADCASTSD k8000000000000000<>+0(SB), Y1
@@ -22977,7 +23435,7 @@ done1519:
 	ADDQ         $0x20, CX
 	ADDQ         $0x20, AX
 
-done1520:
+done1548:
 	VZEROUPPER
 	RET
 
@@ -23000,9 +23458,9 @@ TEXT ·peakAVX2(SB), $0-8
 	VXORPD Y13, Y13, Y13
 	MOVQ   rounds+0(FP), AX
 	SUBQ   $0x01, AX
-	JL     done1522
+	JL     done1550
 
-loop1521:
+loop1549:
 	VFMADD231PD Y12, Y13, Y0
 	VFMADD231PD Y12, Y13, Y1
 	VFMADD231PD Y12, Y13, Y2
@@ -23016,9 +23474,9 @@ loop1521:
 	VFMADD231PD Y12, Y13, Y10
 	VFMADD231PD Y12, Y13, Y11
 	SUBQ        $0x01, AX
-	JGE         loop1521
+	JGE         loop1549
 
-done1522:
+done1550:
 	ADDQ $0x01, AX
 	VZEROUPPER
 	RET
@@ -23036,16 +23494,16 @@ TEXT ·transposeAVX2(SB), $0-48
 	LEAQ (BX)(BX*2), DI
 	LEAQ (SI)(SI*2), R8
 	SUBQ $0x04, DX
-	JL   done1524
+	JL   done1552
 
-loop1523:
+loop1551:
 	MOVQ AX, R9
 	MOVQ CX, R10
 	MOVQ rows+16(FP), R11
 	SUBQ $0x04, R11
-	JL   done1526
+	JL   done1554
 
-loop1525:
+loop1553:
 	VMOVUPD     (R10), X0
 	VINSERTF128 $0x01, (R10)(SI*2), Y0, Y0
 	VMOVUPD     (R10)(SI*1), X1
@@ -23065,16 +23523,16 @@ loop1525:
 	LEAQ        (R10)(SI*4), R10
 	ADDQ        $0x20, R9
 	SUBQ        $0x04, R11
-	JGE         loop1525
+	JGE         loop1553
 
-done1526:
+done1554:
 	ADDQ $0x04, R11
 	LEAQ (AX)(BX*4), AX
 	ADDQ $0x20, CX
 	SUBQ $0x04, DX
-	JGE  loop1523
+	JGE  loop1551
 
-done1524:
+done1552:
 	ADDQ $0x04, DX
 	VZEROUPPER
 	RET

@@ -34,7 +34,6 @@ func (s *sparseStrip) runGo() bool {
 // sparseScratch is the working storage of a sparse product.
 type sparseScratch struct {
 	lo, hi    []int
-	aligned   buffer
 	transpose CSR
 }
 
@@ -58,16 +57,21 @@ func SpMM(c Mat, a CSR, b Mat, add bool) {
 	}
 }
 
-const sparseVecs, sparseLines, sparseBand, sparseRun = 9, 512, 512, 4
+const (
+	pieceVecs  = 7   // most vectors across a piece of b
+	pieceLines = 576 // most cache lines in a piece
+	pieceRun   = 8   // fewest elements that a row of a must average in a piece
+	sparseBand = 512 // rows of a that are taken at a time
+)
 
 // multiply takes b in pieces that fit the first-level cache, if a is dense enough to reuse them,
 // and otherwise in strips as wide as the registers allow. Rounding is the same either way.
 func (w *sparseScratch) multiply(c *Mat, a *CSR, b *Mat, add bool) {
 	a.checkPtr()
 	g := &geometries[active]
-	vecs := evenStep(g.vectors(c.Cols), min(g.stripVecs, sparseVecs))
-	depth := evenStep(a.Cols, sparseLines*lineValues/(vecs<<g.laneBits))
-	if a.NNZ()/a.Rows*depth < sparseRun*a.Cols || a.NNZ() < 4*a.Cols || active == portable {
+	vecs := evenStep(g.vectors(c.Cols), pieceVecs)
+	depth := evenStep(a.Cols, pieceLines*lineValues/(vecs<<g.laneBits))
+	if a.NNZ()/a.Rows*depth < pieceRun*a.Cols || a.NNZ() < 4*a.Cols || active == portable {
 		vecs, depth = evenStep(g.vectors(c.Cols), g.stripVecs), a.Cols
 	}
 	width := vecs << g.laneBits

@@ -6,10 +6,12 @@ type tile struct {
 	a, b, c            []float64
 	m, n, k            int
 	ars, acs, brs, crs int
-	// Every fourth step prefetches a line, first at a[ahead] and then aheadBytes further each time.
-	ahead, aheadBytes int
-	alpha             float64
-	add               bool
+	// Every fourth step prefetches a line, first at ahead and then aheadBytes further each time.
+	// The start moves down with the rows of a.
+	ahead      uintptr
+	aheadBytes int
+	alpha      float64
+	add        bool
 }
 
 func (t *tile) runGo() {

@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Task is the body of a parallel loop.
@@ -31,16 +32,21 @@ func For(n, workers int, t Task) {
 	if l.spawn == nil {
 		l.spawn = l.help
 	}
-	l.task, l.n = t, int64(n)
+	l.task, l.n, l.workers = t, int64(n), workers
 	l.next.Store(0)
 	l.ids.Store(0)
-	l.helpers.Add(workers - 1)
-	for range workers - 1 {
+	// The scheduler holds the newest goroutine back for its creator's processor, so one more is
+	// started than is needed. Whichever is the last to run finds no work.
+	l.helpers.Add(workers)
+	for range workers {
 		go l.spawn()
 	}
 	defer l.finish()
 	l.work(0)
 }
+
+// patience is how long the caller spins for its helpers before it sleeps.
+const patience = 50 * time.Microsecond
 
 var loops Pool[loop]
 
@@ -48,17 +54,23 @@ var loops Pool[loop]
 type loop struct {
 	task    Task
 	n       int64
+	workers int
 	spawn   func() // help, bound once: a go statement allocates if it has to bind arguments
 	helpers sync.WaitGroup
 	next    atomic.Int64
 	ids     atomic.Int32
+	busy    atomic.Int32 // helpers at work
 	failed  atomic.Bool
 	cause   any
 }
 
 func (l *loop) help() {
 	defer l.helpers.Done()
-	l.work(int(l.ids.Add(1)))
+	if id := int(l.ids.Add(1)); id < l.workers {
+		l.busy.Add(1)
+		defer l.busy.Add(-1)
+		l.work(id)
+	}
 }
 
 func (l *loop) work(worker int) {
@@ -76,6 +88,10 @@ func (l *loop) catch() {
 }
 
 func (l *loop) finish() {
+	// Waking from a sleep takes tens of microseconds, and the helpers are often nearly done.
+	for start := time.Now(); l.busy.Load() > 0 && time.Since(start) < patience; {
+		continue
+	}
 	l.helpers.Wait()
 	cause := l.cause
 	l.task, l.cause = nil, nil

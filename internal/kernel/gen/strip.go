@@ -52,6 +52,23 @@ func (s strip) end(c reg.Register) {
 	}
 }
 
+// prefetchNext fetches the start of the next sparse row and its strip, if any rows are left.
+// The end of a row is a mispredicted branch, so the processor would not reach them in time.
+func (s strip) prefetchNext(left reg.Register, start Mem, idx, val reg.Register, c Mem) {
+	skip, r := label("last"), GP64()
+	TESTQ(left, left)
+	JE(skip)
+	MOVQ(start, r)
+	PREFETCHT0(indexed(idx, r, 4))
+	PREFETCHT0(indexed(val, r, 8))
+	PREFETCHT0(indexed(val, r, 8).Offset(64))
+	LEAQ(c, r)
+	for offset := 0; offset < s.vecs*s.bytes(); offset += 64 {
+		PREFETCHT0(at(r, offset))
+	}
+	mark(skip)
+}
+
 // combine emits the linear combination of consecutive rows.
 func (s isa) combine() {
 	Implement("combine" + s.name)
@@ -96,6 +113,7 @@ func (s isa) sparseStrip() {
 		countdown(rows, 1, func() {
 			p, end, row := GP64(), GP64(), GP64()
 			loop, begin, stop, next := label("loop"), label("begin"), label("stop"), label("next")
+			st.prefetchNext(rows, at(lo, 8), idx, val, indexed(c, load(args.Field("crs")), 8))
 			MOVQ(at(lo, 0), p)
 			MOVQ(at(hi, 0), end)
 			CMPQ(p, end)

@@ -115,8 +115,9 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 		}
 	}
 	if rows == t.tileRows {
-		ahead := loadStride(t.args.Field("ahead"))
+		ahead := load(t.args.Field("ahead"))
 		ADDQ(t.a, ahead)
+		SUBQ(address(t.args.Field("a").Base()), ahead)
 		countdown(k, tileUnroll, func() {
 			PREFETCHT1(at(ahead, 0))
 			ADDQ(address(t.args.Field("aheadBytes")), ahead)
