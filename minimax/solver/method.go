@@ -26,8 +26,8 @@ type Method interface {
 	Start(p Problem, z []float64) (Stepper, error)
 }
 
-// Stepper is one run of a method. It may also implement [Resumable] and
-// [Confirmer].
+// Stepper is one run of a method. It may also implement [Resumable],
+// [Confirmer] and [PrimalReporter].
 type Stepper interface {
 	// Step does one iteration. On entry it.Z holds the start or what the last
 	// Step left there; on return it holds the method's current answer, which
@@ -69,6 +69,13 @@ type Confirmer interface {
 	// the tolerance, at the start too. If it returns false the run goes on, and
 	// the next Step should leave z.
 	Confirm(z []float64) bool
+}
+
+// PrimalReporter is a Stepper that works on P(x) = max_y f(x, y).
+type PrimalReporter interface {
+	// Primal returns ‖∇P‖ and the smallest eigenvalue of ∇²P at the answer z. It
+	// is called once, after the last step, which a time limit may have cut short.
+	Primal(z []float64) (gradNorm, minEigenvalue float64)
 }
 
 // Resumable is a Stepper that can be checkpointed.

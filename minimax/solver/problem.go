@@ -60,7 +60,8 @@ type Problem interface {
 
 	// Value returns f(z).
 	Value(z []float64) float64
-	// Field writes F(z) to dst. Asking twice at one point costs nothing more.
+	// Field writes F(z) to dst. Asking twice in a row at one point costs nothing
+	// more, nor does Value there. Where f is not finite, Field and Grad are NaN.
 	Field(dst, z []float64)
 	// Grad writes the gradient of f in one part to dst, of that part's length.
 	Grad(dst, z []float64, part Part)
@@ -118,9 +119,9 @@ type Info struct {
 	// or Max, on a path from a variable. Where is not counted, as its branches
 	// may join smoothly.
 	Kinked bool
-	// Tol and MaxIter are the run's tolerance and its budget of steps.
-	Tol     float64
-	MaxIter int
+	// Tol is the residual at which the run ends. The budgets are left out, so
+	// that a run resumed with larger ones takes the same steps.
+	Tol float64
 	// Seed is the source of all randomness: see [Info.Rand].
 	Seed uint64
 }

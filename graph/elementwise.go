@@ -1,0 +1,92 @@
+package graph
+
+import "github.com/saddle-go/saddle/internal/ir"
+
+func mapping(op ir.Op) func(ir.Builder, []*ir.Node) *ir.Node {
+	return func(b ir.Builder, x []*ir.Node) *ir.Node { return b.Map(op, x...) }
+}
+
+func withConst(op ir.Op, c float64) func(ir.Builder, []*ir.Node) *ir.Node {
+	return func(b ir.Builder, x []*ir.Node) *ir.Node { return b.With(op, x[0], c) }
+}
+
+// Where is a where cond is not 0, and b elsewhere. Nothing leaks from the
+// branch not taken, into the value or any derivative, not even a NaN.
+func Where(cond, a, b *Node) *Node { return apply("Where", mapping(ir.Where), cond, a, b) }
+
+// Add is n + b.
+func (n *Node) Add(b *Node) *Node { return apply("Add", mapping(ir.Add), n, b) }
+
+// Sub is n − b.
+func (n *Node) Sub(b *Node) *Node { return apply("Sub", mapping(ir.Sub), n, b) }
+
+// Mul is the elementwise product.
+func (n *Node) Mul(b *Node) *Node { return apply("Mul", mapping(ir.Mul), n, b) }
+
+// Div is the elementwise quotient.
+func (n *Node) Div(b *Node) *Node { return apply("Div", mapping(ir.Div), n, b) }
+
+// Pow raises n to the power b, elementwise. 0⁰ is 1.
+func (n *Node) Pow(b *Node) *Node { return apply("Pow", mapping(ir.Pow), n, b) }
+
+// Max is the elementwise maximum. A tie splits the derivative evenly.
+func (n *Node) Max(b *Node) *Node { return apply("Max", mapping(ir.Max), n, b) }
+
+// Min is the elementwise minimum. A tie splits the derivative evenly.
+func (n *Node) Min(b *Node) *Node { return apply("Min", mapping(ir.Min), n, b) }
+
+// Greater is 1 where n > b and 0 elsewhere. Its derivative is 0.
+func (n *Node) Greater(b *Node) *Node { return apply("Greater", mapping(ir.Greater), n, b) }
+
+// Scale is c·n.
+func (n *Node) Scale(c float64) *Node { return apply("Scale", withConst(ir.Mul, c), n) }
+
+// Shift is n + c.
+func (n *Node) Shift(c float64) *Node { return apply("Shift", withConst(ir.Add, c), n) }
+
+// PowConst raises each element to the power c.
+func (n *Node) PowConst(c float64) *Node { return apply("PowConst", withConst(ir.Pow, c), n) }
+
+// Square squares each element.
+func (n *Node) Square() *Node { return apply("Square", mapping(ir.Mul), n, n) }
+
+// Neg is −n.
+func (n *Node) Neg() *Node { return apply("Neg", mapping(ir.Neg), n) }
+
+// Sqrt is the square root of each element.
+func (n *Node) Sqrt() *Node { return apply("Sqrt", mapping(ir.Sqrt), n) }
+
+// Exp is eⁿ, elementwise.
+func (n *Node) Exp() *Node { return apply("Exp", mapping(ir.Exp), n) }
+
+// Log is the natural logarithm of each element.
+func (n *Node) Log() *Node { return apply("Log", mapping(ir.Log), n) }
+
+// Log1p is log(1 + n), accurate for small n.
+func (n *Node) Log1p() *Node { return apply("Log1p", mapping(ir.Log1p), n) }
+
+// Abs is the absolute value of each element. Its derivative at 0 is 0.
+func (n *Node) Abs() *Node { return apply("Abs", mapping(ir.Abs), n) }
+
+// Sin is the sine of each element.
+func (n *Node) Sin() *Node { return apply("Sin", mapping(ir.Sin), n) }
+
+// Cos is the cosine of each element.
+func (n *Node) Cos() *Node { return apply("Cos", mapping(ir.Cos), n) }
+
+// Tanh is the hyperbolic tangent of each element.
+func (n *Node) Tanh() *Node { return apply("Tanh", mapping(ir.Tanh), n) }
+
+// Sigmoid is 1/(1 + e⁻ⁿ), elementwise.
+func (n *Node) Sigmoid() *Node { return apply("Sigmoid", mapping(ir.Sigmoid), n) }
+
+// Softplus is log(1 + eⁿ), elementwise, without overflow.
+func (n *Node) Softplus() *Node { return apply("Softplus", mapping(ir.Softplus), n) }
+
+// ReLU is max(n, 0), elementwise. Its derivative at 0 is 0.
+func (n *Node) ReLU() *Node { return apply("ReLU", mapping(ir.ReLU), n) }
+
+// StopGradient has n's value, and derivatives treat it as a constant. The
+// gradient is then not that of the value, so its Jacobian need not be
+// symmetric, and second-order methods may not apply.
+func (n *Node) StopGradient() *Node { return apply("StopGradient", mapping(ir.Stop), n) }

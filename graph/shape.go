@@ -1,0 +1,137 @@
+package graph
+
+import (
+	"slices"
+
+	"github.com/saddle-go/saddle/internal/ir"
+)
+
+// Reshape gives the same elements, in row-major order, another shape. One
+// length may be -1, which stands for what is left. No shape means a scalar.
+func (n *Node) Reshape(shape ...int) *Node {
+	return apply("Reshape", func(b ir.Builder, in []*ir.Node) *ir.Node {
+		x, to := in[0], ir.Shape(slices.Clone(shape))
+		if free := slices.Index(to, -1); free >= 0 {
+			if to[free] = 1; to.Elements() >= 1 {
+				to[free] = int(x.Shape.Elements() / to.Elements())
+			}
+		}
+		if slices.ContainsFunc(to, func(d int) bool { return d < 0 }) || to.Elements() != x.Shape.Elements() {
+			return b.Failf("shape %v has %d elements, which do not fill shape %v", x.Shape, x.Size(), ir.Shape(shape))
+		}
+		return b.Reshape(x, to)
+	}, n)
+}
+
+// Broadcast repeats n to fill a shape. Elementwise ops do so by themselves.
+func (n *Node) Broadcast(shape ...int) *Node {
+	return apply("Broadcast", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		to, ok := ir.Join(x[0].Shape, slices.Clone(shape))
+		if !ok || !to.Equal(shape) || slices.ContainsFunc(shape, func(d int) bool { return d < 1 }) {
+			return b.Failf("shape %v does not broadcast to %v; from the last axis back, its lengths must be equal or 1", x[0].Shape, ir.Shape(shape))
+		}
+		return b.Broadcast(x[0], to)
+	}, n)
+}
+
+// T reverses the order of the axes. It leaves a vector as it is.
+func (n *Node) T() *Node {
+	return apply("T", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		perm := make([]int, x[0].Rank())
+		for i := range perm {
+			perm[i] = len(perm) - 1 - i
+		}
+		return b.Transpose(x[0], perm...)
+	}, n)
+}
+
+// Transpose reorders the axes: axis i of the result is axis axes[i] of n.
+func (n *Node) Transpose(axes ...int) *Node {
+	return apply("Transpose", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		var perm []int
+		for _, given := range axes {
+			axis, bad := axisOf(b, x[0], given)
+			if bad != nil {
+				return bad
+			}
+			if !slices.Contains(perm, axis) {
+				perm = append(perm, axis)
+			}
+		}
+		if len(perm) != len(axes) || len(perm) != x[0].Rank() {
+			return b.Failf("axes %v must list each axis of shape %v once", axes, x[0].Shape)
+		}
+		return b.Transpose(x[0], perm...)
+	}, n)
+}
+
+// Slice keeps indices lo to hi-1 along an axis.
+func (n *Node) Slice(axis, lo, hi int) *Node {
+	return apply("Slice", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		axis, bad := axisOf(b, x[0], axis)
+		if bad != nil {
+			return bad
+		}
+		if length := x[0].Shape[axis]; lo < 0 || lo >= hi || hi > length {
+			return b.Failf("the range [%d, %d) does not fit axis %d of shape %v; it needs 0 ≤ lo < hi ≤ %d", lo, hi, axis, x[0].Shape, length)
+		}
+		return b.Slice(x[0], axis, lo, hi)
+	}, n)
+}
+
+// At is the element at the given indices, as a scalar. With fewer indices than
+// axes it is the sub-array, such as a row of a matrix.
+func (n *Node) At(indices ...int) *Node {
+	return apply("At", func(b ir.Builder, in []*ir.Node) *ir.Node {
+		x := in[0]
+		for axis, i := range indices {
+			if axis >= x.Rank() || i < 0 || i >= x.Shape[axis] {
+				return b.Failf("the indices %v lie outside shape %v", indices, in[0].Shape)
+			}
+			x = b.Slice(x, axis, i, i+1)
+		}
+		return b.Reshape(x, x.Shape[len(indices):])
+	}, n)
+}
+
+// Gather picks the given indices along an axis, in order. They may repeat.
+func (n *Node) Gather(axis int, indices []int) *Node {
+	return apply("Gather", func(b ir.Builder, in []*ir.Node) *ir.Node {
+		x := in[0]
+		axis, bad := axisOf(b, x, axis)
+		if bad != nil {
+			return bad
+		}
+		if len(indices) == 0 {
+			return b.Failf("there are no indices; give at least one")
+		}
+		for _, i := range indices {
+			if i < 0 || i >= x.Shape[axis] {
+				return b.Failf("index %d lies outside axis %d of shape %v", i, axis, x.Shape)
+			}
+		}
+		return b.Emit(ir.Gather, x.Shape.With(axis, len(indices)), ir.Attr{Axis: axis, Index: slices.Clone(indices)}, x)
+	}, n)
+}
+
+// Concat joins arrays along an axis. Their other lengths must agree. A scalar
+// counts as a vector of length 1.
+func Concat(axis int, nodes ...*Node) *Node {
+	return apply("Concat", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		for i, part := range x {
+			if part.Rank() == 0 {
+				x[i] = b.Reshape(part, ir.Shape{1})
+			}
+		}
+		axis, bad := axisOf(b, x[0], axis)
+		if bad != nil {
+			return bad
+		}
+		for _, part := range x {
+			if part.Rank() != x[0].Rank() || !part.Shape.With(axis, 0).Equal(x[0].Shape.With(axis, 0)) {
+				return b.Failf("shapes %v and %v differ outside axis %d", x[0].Shape, part.Shape, axis)
+			}
+		}
+		return b.Concat(axis, x...)
+	}, nodes...)
+}

@@ -1,0 +1,64 @@
+package exec
+
+import "slices"
+
+// Program computes a list of outputs.
+type Program struct {
+	machine *Machine
+	outputs []*value
+	values  []*value
+
+	steps   []*step
+	instrs  []*instr
+	slots   []*slot
+	results []*slot
+}
+
+// Output returns output i as of the last Run. The caller must not change it.
+func (p *Program) Output(i int) []float64 { return p.results[i].data }
+
+// Run brings the outputs up to date.
+func (p *Program) Run() {
+	m := p.machine
+	if m.expire(); !p.activate() {
+		return
+	}
+	w := m.workers[0]
+	for _, s := range p.steps {
+		if s.rows > 0 {
+			m.runLoop(s)
+			continue
+		}
+		w.lo, w.add = 0, false
+		for _, in := range s.instrs {
+			if in.active {
+				w.hi = in.val.form.rows
+				if in.run(w); m.watch != nil {
+					m.watch(in, w)
+				}
+				in.val.valid = in.val.kept
+			}
+		}
+	}
+}
+
+// activate marks the instructions that lie between the outputs and the values
+// that are still valid, and reports whether there are any.
+func (p *Program) activate() bool {
+	if !slices.ContainsFunc(p.outputs, func(v *value) bool { return !v.valid }) {
+		return false
+	}
+	for _, s := range p.results {
+		s.needed = true
+	}
+	for i := len(p.instrs) - 1; i >= 0; i-- {
+		in := p.instrs[i]
+		in.active, in.out.needed = in.out.needed && !in.val.valid, false
+		if in.active {
+			for _, a := range in.args {
+				a.needed = true
+			}
+		}
+	}
+	return true
+}

@@ -1,0 +1,122 @@
+// Package ir is the representation that graphs, derivative transforms, passes
+// and the executor share: immutable nodes of a few primitive ops.
+package ir
+
+import (
+	"fmt"
+	"runtime"
+)
+
+// Node is one operation and its result. It never changes once built.
+type Node struct {
+	ID    int // dense within Graph
+	Op    Op
+	Args  []*Node
+	Shape Shape
+	Attr
+	Graph  *Graph
+	Origin *Origin
+
+	handle Handle
+	source *Node // of a copied Var or Input: the node that the user made
+}
+
+// Attr holds the parameters of the ops that have any.
+type Attr struct {
+	Axis, Lo, Hi   int
+	Index          []int
+	TransA, TransB bool
+	// Strong makes a MatMul's products MulZ instead of Mul.
+	Strong bool
+	Name   string // of a Var or an Input
+	Data   *Data  // of a Const or an Input
+	Set    *SampleSet
+	Def    *CustomOp
+}
+
+// SampleSet ties together the leaves whose first axis runs over the same
+// samples.
+type SampleSet struct {
+	Name  string
+	Index int // in order of declaration
+	Rows  int // -1 until the first leaf is added
+}
+
+// CustomOp defines an op of a user's own.
+type CustomOp struct {
+	Name        string
+	Elementwise bool
+	Value       func(dst []float64, args ...[]float64)
+	JVP         func(out *Node, args, tangents []*Node) *Node
+	Transpose   func(cotangent *Node) *Node
+}
+
+// Size is the number of elements.
+func (n *Node) Size() int { return n.Shape.Size() }
+
+// Rank is the number of axes.
+func (n *Node) Rank() int { return len(n.Shape) }
+
+// Uniform returns the value of a constant scalar, however it was reshaped or
+// broadcast.
+func (n *Node) Uniform() (float64, bool) {
+	for n.Op == Broadcast || n.Op == Reshape {
+		n = n.Args[0]
+	}
+	if n.Op == Const && n.Set == nil && len(n.Data.Dense) == 1 {
+		return n.Data.Dense[0], true
+	}
+	return 0, false
+}
+
+// Is reports whether every element of n is known to be v.
+func (n *Node) Is(v float64) bool {
+	u, ok := n.Uniform()
+	return ok && u == v
+}
+
+// Handle is a node with nothing exported, so that a public type can be defined
+// as one and converted without exposing the representation.
+type Handle struct{ node *Node }
+
+// Handle returns the one handle of n.
+func (n *Node) Handle() *Handle { return &n.handle }
+
+// Node returns the node behind h, or nil for a nil or zero handle.
+func (h *Handle) Node() *Node {
+	if h == nil {
+		return nil
+	}
+	return h.node
+}
+
+// Origin is the call in a user's program that gave rise to a node.
+type Origin struct {
+	Op      string
+	Derived bool // the node belongs to a derivative of that call
+	pc      [1]uintptr
+}
+
+// Caller records the call skip frames above the caller of Caller.
+func Caller(op string, skip int) *Origin {
+	o := &Origin{Op: op}
+	runtime.Callers(skip+2, o.pc[:])
+	return o
+}
+
+// Derivative returns the origin of nodes that differentiate o.
+func (o *Origin) Derivative() *Origin {
+	if o.Derived {
+		return o
+	}
+	return &Origin{Op: o.Op, Derived: true, pc: o.pc}
+}
+
+func (o *Origin) String() string {
+	frame, _ := runtime.CallersFrames(o.pc[:]).Next()
+	s := fmt.Sprintf("%s at %s:%d", o.Op, frame.File, frame.Line)
+	if o.Derived {
+		return "the derivative of " + s
+	}
+	return s
+}
