@@ -163,6 +163,12 @@ func (c *catalogue) readList(r io.Reader, o *ImageOptions) error {
 		c.notes = append(c.notes, fmt.Sprintf("%d images are not in the label list and are left out", left))
 	}
 	c.names = names
+	for i, word := range words {
+		if o.Classes == nil && isWord([]byte(word)) != isWord([]byte(words[0])) {
+			return atLine(numbers[i], fmt.Errorf("the label %s and line %d's %s mix numbers and words; correct one, or list all labels in Classes",
+				quote(word), numbers[0], quote(words[0])))
+		}
+	}
 	return c.number(words, o, func(i int, err error) error { return atLine(numbers[i], err) })
 }
 
@@ -213,7 +219,7 @@ func (index nameIndex) split(line string) (name, label string, err error) {
 		label = strings.Trim(line[end:], separators+`"`)
 		switch {
 		case !ok && isPictureName(text):
-			err = fmt.Errorf("there is no image %s; add it or remove the line", quote(text))
+			err = fmt.Errorf(`there is no image %s; add it, or correct the line to "name label"`, quote(text))
 		case !ok:
 		case name == "":
 			return "", "", fmt.Errorf("several images are named %s; give its folder too", quote(text))

@@ -109,6 +109,7 @@ func TestImageRefusals(t *testing.T) {
 		"line 2: a.png is on line 1":   {"a.png": p, "labels.txt": "a.png 1\na.png 2\n"},
 		"line 1: the label -1":         {"a.png": p, "labels.txt": "a.png -1\n"},
 		`line 1: "a.png" has no label`: {"a.png": p, "labels.txt": "a.png\n"},
+		"mix numbers and words":        {"a.png": p, "b.png": p, "labels.txt": "a.png 1\nb.png I\n"},
 		"give its folder":              {"x/a.png": p, "y/a.png": p, "labels.txt": "a.png 1\n"},
 	} {
 		_, err := LoadImages(folder(t, files), &ImageOptions{Fit: FitNone, Limits: Limits{ImagePixels: 8}})

@@ -2,16 +2,13 @@ package datasets
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
-	"fmt"
 	"regexp"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
-	"github.com/saddle-go/saddle/sparse"
 )
 
 // batchBytes is about how much text one goroutine parses at a time.
@@ -45,27 +42,18 @@ func isLIBSVM(sample []textfile.Line, o *Options) bool {
 	return others == 0 && !o.NoLabels
 }
 
-// sparseRows holds parsed rows, with the indices as the file has them.
-type sparseRows struct {
-	labels   []float64
-	ends     []int // of each row in idx and val
-	idx      []int32
-	val      []float64
-	maxIndex int // -1 when there is none
-	hasZero  bool
-}
-
 // batch is a run of one rank's lines, and what they parse to.
 type batch struct {
 	text    []byte // lines, each ending in a newline
 	numbers []int  // of the lines
+	pairs   int    // no fewer than the lines hold
 	rows    sparseRows
 	err     error
 }
 
 // readLIBSVM deals lines out to goroutines in batches, and joins their rows in
-// the order of the file.
-func readLIBSVM(lines *textfile.Lines, o *Options) (*draft, error) {
+// the order of the file. room, which may be empty, is where the rows go.
+func readLIBSVM(lines *textfile.Lines, room sparseRows, o *Options) (*draft, error) {
 	if o.Label != "" || o.LabelColumn > 1 || o.LabelColumn < 0 {
 		return nil, errors.New("a LIBSVM row starts with its label; leave Label and LabelColumn unset")
 	}
@@ -80,7 +68,7 @@ func readLIBSVM(lines *textfile.Lines, o *Options) (*draft, error) {
 	for range workers {
 		wg.Go(func() {
 			for b := range todo {
-				if b.rows, b.err = parser.parse(b.text, b.numbers); b.err != nil {
+				if b.err = parser.parse(&b.rows, b.text, b.numbers); b.err != nil {
 					failed.Store(true)
 				}
 				spare <- b.text[:0]
@@ -89,7 +77,9 @@ func readLIBSVM(lines *textfile.Lines, o *Options) (*draft, error) {
 		})
 	}
 	var batches []*batch
+	free := room
 	total, err := deal(lines, o, func(b *batch) ([]byte, bool) {
+		b.rows = free.carve(len(b.numbers), b.pairs)
 		batches = append(batches, b)
 		todo <- b
 		select {
@@ -112,7 +102,7 @@ func readLIBSVM(lines *textfile.Lines, o *Options) (*draft, error) {
 	case total == 0:
 		return nil, errEmpty
 	}
-	return &draft{total: total, rows: join(batches)}, nil
+	return &draft{total: total, rows: join(room, batches)}, nil
 }
 
 // deal passes this rank's rows to send in batches, until send reports false, and
@@ -130,11 +120,12 @@ func deal(lines *textfile.Lines, o *Options, send func(*batch) ([]byte, bool)) (
 		if total++; !own.owns(total - 1) {
 			continue
 		}
-		if values += 1 + bytes.Count(text, []byte(":")); values > o.Limits.Values {
+		pairs := bytes.Count(text, []byte(":"))
+		if values += 1 + pairs; values > o.Limits.Values {
 			return 0, atLine(line.Number, o.Limits.tooManyValues())
 		}
 		b.text = append(append(b.text, text...), '\n')
-		b.numbers = append(b.numbers, line.Number)
+		b.numbers, b.pairs = append(b.numbers, line.Number), b.pairs+pairs
 		if len(b.text) >= batchBytes {
 			rows := len(b.numbers)
 			text, more := send(b)
@@ -148,82 +139,28 @@ func deal(lines *textfile.Lines, o *Options, send func(*batch) ([]byte, bool)) (
 	return total, lines.Err()
 }
 
-func join(batches []*batch) *sparseRows {
-	var rows, values int
-	for _, b := range batches {
-		rows, values = rows+len(b.rows.labels), values+len(b.rows.val)
+// reserve returns room for this rank's rows of a plain file. Counting them first
+// costs less than holding them twice, except where it means decompressing twice.
+// It returns no room on an error, which the reading then meets and reports.
+func reserve(src *source, o *Options) sparseRows {
+	if src.compression != "" {
+		return sparseRows{}
 	}
-	all := &sparseRows{
-		labels:   make([]float64, 0, rows),
-		ends:     make([]int, 1, rows+1), // The leading 0 makes it a CSR's ptr.
-		idx:      make([]int32, 0, values),
-		val:      make([]float64, 0, values),
-		maxIndex: -1,
+	again, err := src.reopen()
+	if err != nil {
+		return sparseRows{}
 	}
-	for _, b := range batches {
-		for _, end := range b.rows.ends {
-			all.ends = append(all.ends, len(all.val)+end)
-		}
-		all.labels = append(all.labels, b.rows.labels...)
-		all.idx = append(all.idx, b.rows.idx...)
-		all.val = append(all.val, b.rows.val...)
-		all.maxIndex = max(all.maxIndex, b.rows.maxIndex)
-		all.hasZero = all.hasZero || b.rows.hasZero
-		b.rows = sparseRows{}
+	defer again.close()
+	lines, err := textfile.NewLines(again, o.Encoding, o.Limits.LineBytes)
+	if err != nil {
+		return sparseRows{}
 	}
-	return all
-}
-
-// complete agrees on the index base and the width with the other ranks, and
-// stores the joined rows in t.
-func (r *sparseRows) complete(t *Table, o *Options) error {
-	seen := []float64{float64(r.maxIndex), 0}
-	if r.hasZero {
-		seen[1] = 1
+	var rows, pairs int
+	if _, err := deal(lines, o, func(b *batch) ([]byte, bool) {
+		rows, pairs = rows+len(b.numbers), pairs+b.pairs
+		return b.text[:0], true
+	}); err != nil {
+		return sparseRows{}
 	}
-	if err := maxOver(o.Group, seen); err != nil {
-		return err
-	}
-	base := 1
-	if seen[1] == 1 || o.ZeroBased || o.Like != nil && o.Like.layout.zeroBased {
-		base = 0
-	}
-	needed := int(seen[0]) + 1 - base
-	width := cmp.Or(o.Width, needed)
-	switch {
-	case o.Like != nil:
-		if _, width = o.Like.X.Dims(); needed > width {
-			t.Notes = append(t.Notes, fmt.Sprintf("features beyond the training table's %d are left out (the file has %d)", width, needed))
-		}
-	case needed > width:
-		return fmt.Errorf("indices run from 0 to %d, which is more than a Width of %d; raise it", needed-1, width)
-	case width <= 0:
-		return errors.New("the rows have labels but no features; set NoLabels to read one column of numbers, or Width for rows of zeros")
-	}
-	if base == 0 && o.Like == nil && !o.ZeroBased {
-		t.Notes = append(t.Notes, "indices count from 0, as the index 0 appears")
-	}
-	r.shift(int32(base), int32(width))
-	x, err := sparse.NewCSR(len(r.labels), width, r.ends, r.idx, r.val)
-	if t.X = x; !o.NoLabels {
-		t.Y = r.labels
-	}
-	t.layout = layout{libsvm: true, zeroBased: base == 0}
-	return err
-}
-
-// shift makes indices count from 0, and drops zeros and columns beyond width.
-func (r *sparseRows) shift(base, width int32) {
-	idx, val := r.idx, r.val
-	kept, k := 0, 0
-	for i, end := range r.ends {
-		for ; k < end; k++ {
-			if j := idx[k] - base; j < width && val[k] != 0 {
-				idx[kept], val[kept] = j, val[k]
-				kept++
-			}
-		}
-		r.ends[i] = kept
-	}
-	r.idx, r.val = idx[:kept], val[:kept]
+	return newSparseRows(rows, pairs)
 }

@@ -130,16 +130,18 @@ func randomLIBSVM(size int) string {
 
 func TestLIBSVMAcrossBatches(t *testing.T) {
 	text := randomLIBSVM(3 * batchBytes)
-	table := must(Load(write(t, text), nil))
-	got := make([]string, len(table.Y))
-	for i, y := range table.Y {
-		got[i] = fmt.Sprint(y)
+	for name, saved := range map[string]string{"plain": text, "gzip": gzipped(text), "qid": strings.ReplaceAll(text, "\n", " qid:1\n")} {
+		table := must(Load(write(t, saved), nil))
+		got := make([]string, len(table.Y))
+		for i, y := range table.Y {
+			got[i] = fmt.Sprint(y)
+		}
+		eachNonZero(table.X, func(i, j int, v float64) { got[i] += fmt.Sprintf(" %d:%v", j+1, v) })
+		equal(t, name, strings.Join(got, "\n")+"\n", text)
 	}
-	eachNonZero(table.X, func(i, j int, v float64) { got[i] += fmt.Sprintf(" %d:%v", j+1, v) })
-	equal(t, "rows", strings.Join(got, "\n")+"\n", text)
 
 	_, err := Load(write(t, text+"1 1:x\n"+text+"1 1:y\n"), nil)
-	wantError(t, err, fmt.Sprintf("line %d:", len(got)+1))
+	wantError(t, err, fmt.Sprintf("line %d:", strings.Count(text, "\n")+1))
 }
 
 func BenchmarkLoadLIBSVM(b *testing.B) {

@@ -27,26 +27,18 @@ func newRowParser(o *Options) rowParser {
 	return p
 }
 
-// parse parses lines that each end in a newline and have no comments.
-func (p rowParser) parse(text []byte, numbers []int) (sparseRows, error) {
-	pairs := bytes.Count(text, []byte(":"))
-	r := sparseRows{
-		labels:   make([]float64, 0, len(numbers)),
-		ends:     make([]int, 0, len(numbers)),
-		idx:      make([]int32, 0, pairs),
-		val:      make([]float64, 0, pairs),
-		maxIndex: -1,
-	}
+// parse adds to r lines that each end in a newline and have no comments.
+func (p rowParser) parse(r *sparseRows, text []byte, numbers []int) error {
 	for _, number := range numbers {
 		end := bytes.IndexByte(text, '\n') + 1
-		if p.row(&r, text[:end]) != nil {
-			if err := p.row(&r, plainSigns(text[:end])); err != nil {
-				return r, atLine(number, err)
+		if p.row(r, text[:end]) != nil {
+			if err := p.row(r, plainSigns(text[:end])); err != nil {
+				return atLine(number, err)
 			}
 		}
 		text = text[end:]
 	}
-	return r, nil
+	return nil
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }

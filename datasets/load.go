@@ -3,7 +3,6 @@ package datasets
 import (
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
@@ -57,8 +56,8 @@ func readTable(path string, o *Options) (*draft, error) {
 	return readArrayTable(src, o)
 }
 
-func readText(r io.Reader, o *Options) (*draft, error) {
-	lines, err := textfile.NewLines(r, o.Encoding, o.Limits.LineBytes)
+func readText(src *source, o *Options) (*draft, error) {
+	lines, err := textfile.NewLines(src, o.Encoding, o.Limits.LineBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +65,7 @@ func readText(r io.Reader, o *Options) (*draft, error) {
 		lines.SkipWhile(func(l textfile.Line) bool { return isComment(l.Text, ',') })
 	}
 	if isLIBSVM(lines.Peek(sampleRows), o) {
-		return readLIBSVM(lines, o)
+		return readLIBSVM(lines, reserve(src, o), o)
 	}
 	return readDelimited(lines, o)
 }

@@ -9,9 +9,13 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/saddle-go/saddle/internal/atomicfile"
 )
+
+// firstDay is the earliest date that a zip file can hold.
+var firstDay = time.Date(1980, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // WriteFile replaces path, atomically, with a as a .npy file of float64.
 func WriteFile(path string, a Array) error {
@@ -27,8 +31,7 @@ func WriteArchive(path string, arrays map[string]Array) error {
 			if name == "" {
 				return errors.New("an array has no name")
 			}
-			const firstDay = 1<<5 | 1 // 1 January 1980, the earliest date in a zip file.
-			f, err := z.CreateHeader(&zip.FileHeader{Name: name + ".npy", ModifiedDate: firstDay})
+			f, err := z.CreateHeader(&zip.FileHeader{Name: name + ".npy", Modified: firstDay})
 			if err == nil {
 				err = arrays[name].write(f)
 			}
