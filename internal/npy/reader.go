@@ -85,8 +85,10 @@ func (r *Reader) EachRow(first, step, n int, fn func(k int, row []float64) error
 	row := make([]float64, width)
 	gap := first
 	for k := range n {
-		if _, err := io.CopyN(io.Discard, r.src, int64(gap*width)*int64(r.dtype.size)); err != nil {
-			return short(err)
+		if gap > 0 {
+			if _, err := io.CopyN(io.Discard, r.src, int64(gap*width)*int64(r.dtype.size)); err != nil {
+				return short(err)
+			}
 		}
 		if err := r.read(row); err != nil {
 			return err
