@@ -1,0 +1,204 @@
+package minimax
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// run is the state of one call of Solve.
+type run struct {
+	settings Settings
+	vars     []Var
+	monitor  *oracle.Monitor
+	problem  *oracle.Problem
+	stepper  solver.Stepper
+	iterate  solver.Iterate
+	progress Progress
+	saver
+
+	start         []float64
+	current, best answer
+	iterations    int
+	notes         []string
+	stall         string // why the method can do no better, once it has said so
+
+	began  time.Time
+	offset time.Duration // time before a checkpoint, less time in callbacks
+}
+
+// answer is a point with what is known of it.
+type answer struct {
+	z                []float64
+	measured         bool
+	f, residual, gap float64
+}
+
+func (a *answer) set(z []float64, gap float64) {
+	*a = answer{z: append(a.z[:0], z...), f: math.NaN(), residual: math.NaN(), gap: gap}
+}
+
+func (a *answer) copyFrom(b *answer) {
+	z := append(a.z[:0], b.z...)
+	*a = *b
+	a.z = z
+}
+
+// measure evaluates a, and reports whether all is finite there.
+func (r *run) measure(a *answer) bool {
+	if !a.measured {
+		field := r.problem.SharedField(a.z)
+		a.f, a.residual = r.problem.Value(a.z), r.problem.Residual(a.z)
+		a.gap, a.measured = max(min(a.gap, r.problem.LinearGap(a.z, field)), 0), true
+	}
+	return oracle.Finite(a.f) && oracle.Finite(a.residual)
+}
+
+func (r *run) elapsed() time.Duration { return time.Since(r.began) + r.offset }
+
+// runaway is the factor by which z must outgrow its start to count as diverged.
+// Beyond it a step of ordinary length is lost in rounding.
+const runaway = 1e16
+
+func (r *run) loop() ending {
+	r.current.set(r.start, math.Inf(1))
+	finite := r.measure(&r.current)
+	if r.best.copyFrom(&r.current); !finite {
+		return r.nonFinite(r.start)
+	}
+	if err := r.begin(); err != nil {
+		return ending{status: Failed, err: err}
+	}
+	limit := runaway * (1 + kernel.Norm(r.start))
+	for {
+		r.snapshot()
+		if end := r.report(); end.status != 0 {
+			return end
+		}
+		r.monitor.Poll()
+		if end := r.verdict(); end.status != 0 {
+			return end
+		}
+		r.iterate = solver.Iterate{Z: r.iterate.Z, Gap: math.Inf(1)}
+		r.monitor.Trouble = r.monitor.Trouble[:0]
+		it := &r.iterate
+		err := r.stepper.Step(it)
+		if it.Note != "" {
+			r.notes = append(r.notes, it.Note)
+		}
+		if errors.Is(err, solver.ErrStalled) {
+			r.stalled(err)
+		} else if err != nil {
+			return r.failed(err)
+		}
+		if len(it.Z) != len(r.start) {
+			return r.failed(fmt.Errorf("the method %s left a point of length %d, not %d", r.settings.Method.Name(), len(it.Z), len(r.start)))
+		}
+		r.iterations++
+		if !kernel.Finite(it.Z) {
+			return r.nonFinite(it.Z)
+		}
+		if norm := kernel.Norm(it.Z); norm > limit {
+			return r.failed(fmt.Errorf("%w: ‖z‖ reached %.2g at iteration %d; the problem may have no solution, so check the signs and bound or regularise the variables, or else the method's steps are too long", solver.ErrDiverged, norm, r.iterations))
+		}
+		if r.current.set(it.Z, it.Gap); !it.Skip && !r.measure(&r.current) {
+			return r.nonFinite(it.Z)
+		}
+		if it.Best || r.current.residual < r.best.residual {
+			r.best.copyFrom(&r.current)
+		}
+	}
+}
+
+// begin starts the method, from a checkpoint if there is one.
+func (r *run) begin() error {
+	r.monitor.Unstoppable = false
+	stepper, err := r.settings.Method.Start(r.problem, slices.Clone(r.start))
+	if err != nil {
+		return err
+	}
+	if stepper == nil {
+		return fmt.Errorf("the method %s returned neither a Stepper nor an error", r.settings.Method.Name())
+	}
+	if _, ok := stepper.(solver.Resumable); !ok && r.settings.Checkpoint+r.settings.Resume != "" {
+		return fmt.Errorf("the method %s cannot be checkpointed; make its Stepper a solver.Resumable, or clear Checkpoint and Resume", r.settings.Method.Name())
+	}
+	r.stepper = stepper
+	r.restore()
+	r.iterate.Z = slices.Clone(r.current.z)
+	return nil
+}
+
+func (r *run) stalled(err error) {
+	if r.stall = err.Error(); len(r.monitor.Trouble) > 0 {
+		r.stall += " (near the last point, " + r.problem.Blame(r.monitor.Trouble) + ")"
+	}
+}
+
+// verdict decides whether the run ends at the current point.
+func (r *run) verdict() ending {
+	s, a := &r.settings, &r.current
+	spent := r.iterations >= s.MaxIter
+	gapClosed := func() bool { return s.GapTol > 0 && a.gap <= s.GapTol }
+	if (spent || r.stall != "" || gapClosed()) && !r.measure(a) {
+		return r.nonFinite(a.z)
+	}
+	switch {
+	case a.residual <= s.Tol && (s.GapTol == 0 || gapClosed()) && r.confirm(a.z):
+		return ending{status: Converged, message: "the residual is within the tolerance"}
+	case a.residual > s.Tol && gapClosed():
+		return ending{status: GapClosed, message: "the duality gap is within its tolerance"}
+	case r.stall != "":
+		return ending{status: Stalled, message: r.stall}
+	case spent:
+		return ending{status: IterationLimit, message: "the iterations ran out; raise MaxIter"}
+	}
+	return ending{}
+}
+
+func (r *run) confirm(z []float64) bool {
+	c, ok := r.stepper.(solver.Confirmer)
+	return !ok || c.Confirm(z)
+}
+
+// report calls back and writes a checkpoint if one is due, on rank 0.
+func (r *run) report() (end ending) {
+	if r.monitor.Group == nil && r.settings.Callback == nil && r.settings.Checkpoint == "" {
+		return end
+	}
+	stop := r.monitor.Lead(func() bool {
+		if time.Since(r.written) >= r.settings.CheckpointEvery {
+			if err := r.write(); err != nil {
+				panic(oracle.Interrupt{Err: err})
+			}
+		}
+		end.err = r.callBack()
+		return end.err != nil
+	})
+	if !stop {
+		return ending{}
+	}
+	if end.status, end.message = Stopped, ErrStop.Error(); errors.Is(end.err, ErrStop) {
+		end.err = nil
+	}
+	return end
+}
+
+func (r *run) callBack() error {
+	if r.settings.Callback == nil {
+		return nil
+	}
+	a, info, entered := &r.current, r.problem.Info(), time.Now()
+	r.progress = Progress{
+		Iteration: r.iterations, F: a.f, Residual: a.residual, Gap: a.gap, X: a.z[:info.NX:info.NX], Y: a.z[info.NX:],
+		Calls: callsOf(&r.monitor.Tallies), Elapsed: r.elapsed(), point: point{r.vars, info.Blocks, a.z},
+	}
+	defer func() { r.offset -= time.Since(entered) }()
+	return r.settings.Callback(&r.progress)
+}

@@ -1,0 +1,156 @@
+// Package minimax solves min over x, max over y of f(x, y).
+//
+// [Solve] with nil settings chooses a method, its step sizes and its constants
+// by itself. Packages firstorder, newton, primal and coinbet hold the methods,
+// and package solver the contract by which anyone can add one.
+package minimax
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/internal/engine"
+	"github.com/saddle-go/saddle/internal/ir"
+	"github.com/saddle-go/saddle/internal/memory"
+	"github.com/saddle-go/saddle/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/set"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// Var is one variable of a player.
+type Var struct {
+	// Node was made by Graph.Var. With an Oracle it may be nil, and the length of
+	// Start is then the variable's.
+	Node *graph.Node
+	// Start is the first point, row-major. Nil means zeros. It is projected onto
+	// In, and never changed.
+	Start []float64
+	// In is the feasible set. Nil leaves the variable free.
+	In set.Set
+}
+
+// Problem is min over Min, max over Max of F. Either list may be empty.
+type Problem struct {
+	// F is the objective: a scalar that uses no variable outside Min and Max.
+	F        *graph.Node
+	Min, Max []Var
+
+	// Oracle takes the place of F. Its z is Min and then Max, joined in order.
+	Oracle solver.Oracle
+
+	// Group makes the solve data-parallel. Every rank builds the same finite sum
+	// on its own rows (see graph.Samples) and calls Solve with the same settings,
+	// and all get the same answer. Rank 0 alone calls back and writes checkpoints.
+	Group collective.Group
+}
+
+func unwrap(n *graph.Node) *ir.Node { return (*ir.Handle)(n).Node() }
+
+func (p Problem) vars() []Var { return slices.Concat(p.Min, p.Max) }
+
+func (p Problem) source() engine.Source {
+	s := engine.Source{Outs: []*ir.Node{unwrap(p.F)}}
+	for _, v := range p.vars() {
+		s.Vars = append(s.Vars, unwrap(v.Node))
+	}
+	return s
+}
+
+func (p Problem) checkObjective() error {
+	switch {
+	case p.Oracle != nil && p.F != nil:
+		return errors.New("the problem has both F and an Oracle; set one of them")
+	case p.Oracle != nil && p.Group != nil:
+		return errors.New("the problem cannot be sharded: an Oracle does not tell its samples; write the objective as a graph")
+	case p.Oracle != nil:
+		return nil
+	case p.F == nil:
+		return errors.New("the problem has no objective; set F")
+	}
+	if err := p.F.Graph().Err(); err != nil {
+		return err
+	}
+	for _, v := range p.Min {
+		if n := unwrap(v.Node); n != nil && slices.ContainsFunc(p.Max, func(w Var) bool { return w.Node == v.Node }) {
+			return fmt.Errorf("the variable %q (%v) is in both Min and Max; give it to one player", n.Name, n.Origin)
+		}
+	}
+	err := p.source().CheckScalar()
+	if unlisted, ok := errors.AsType[engine.UnlistedError](err); ok {
+		return fmt.Errorf("the variable %q (%v) is in neither Min nor Max; give it to a player, or make it a Const or an Input", unlisted.Var.Name, unlisted.Var.Origin)
+	}
+	return err
+}
+
+// block returns the name and length of variable i.
+func (v Var) block(i int) (string, int) {
+	switch {
+	case v.Node == nil:
+		return fmt.Sprintf("var%d", i), len(v.Start)
+	case v.Node.Name() == "":
+		return fmt.Sprintf("var%d", i), v.Node.Size()
+	}
+	return v.Node.Name(), v.Node.Size()
+}
+
+func (v Var) check(size int) error {
+	switch {
+	case size == 0:
+		return errors.New("it has neither a Node nor a Start, so its length is unknown; give it a Start")
+	case v.Start != nil && len(v.Start) != size:
+		return fmt.Errorf("its Start has length %d but it has %d elements; give one value for each, or nil for zeros", len(v.Start), size)
+	}
+	if i := slices.IndexFunc(v.Start, func(x float64) bool { return !oracle.Finite(x) }); i >= 0 {
+		return fmt.Errorf("its Start holds %g at index %d; give finite values", v.Start[i], i)
+	}
+	if c, ok := v.In.(set.Checker); ok {
+		return c.Check(size)
+	}
+	return nil
+}
+
+// layout checks the problem, and returns where its variables lie in z, and the
+// feasible start.
+func (p Problem) layout() (info solver.Info, start []float64, err error) {
+	if err := p.checkObjective(); err != nil {
+		return info, nil, err
+	}
+	vars, dim := p.vars(), 0
+	if len(vars) == 0 {
+		return info, nil, errors.New("the problem has no variables; list them in Min and Max")
+	}
+	for i, v := range vars {
+		name, size := v.block(i)
+		if err := v.check(size); err != nil {
+			return info, nil, fmt.Errorf("variable %q: %w", name, err)
+		}
+		info.Blocks = append(info.Blocks, solver.Block{Name: name, Lo: dim, Hi: dim + size, Set: restricting(v.In)})
+		if dim += size; i < len(p.Min) {
+			info.NX = dim
+		}
+	}
+	info.NY = dim - info.NX
+	const vectors = 16 // that the loop and the leanest method hold
+	if err := memory.Check(8 * vectors * float64(dim)); err != nil {
+		return info, nil, fmt.Errorf("a problem with %d unknowns is %w", dim, err)
+	}
+	start = make([]float64, dim)
+	for i, b := range info.Blocks {
+		if copy(start[b.Lo:], vars[i].Start); b.Set != nil {
+			b.Set.Project(start[b.Lo:b.Hi:b.Hi])
+		}
+	}
+	return info, start, nil
+}
+
+// restricting returns nil for a box that is the whole space.
+func restricting(s set.Set) set.Set {
+	if b, ok := s.(set.Box); ok && math.IsInf(b.Lo, -1) && math.IsInf(b.Hi, 1) {
+		return nil
+	}
+	return s
+}

@@ -1,0 +1,65 @@
+package minimax
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/saddle-go/saddle/internal/auto"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+var (
+	registryLock sync.RWMutex
+	registry     = byName([]solver.Method{auto.Method{}})
+)
+
+func byName(methods []solver.Method) map[string]solver.Method {
+	named := map[string]solver.Method{}
+	for _, m := range methods {
+		named[m.Name()] = m
+	}
+	return named
+}
+
+// Lookup returns the method of that name, with its defaults. The default method
+// is "auto".
+func Lookup(name string) (solver.Method, error) {
+	registryLock.RLock()
+	m, ok := registry[name]
+	registryLock.RUnlock()
+	if !ok {
+		return nil, fmt.Errorf("minimax: there is no method %q; choose one of %s", name, strings.Join(Methods(), ", "))
+	}
+	return m, nil
+}
+
+// Methods returns the names that Lookup knows, sorted.
+func Methods() []string {
+	registryLock.RLock()
+	defer registryLock.RUnlock()
+	return slices.Sorted(maps.Keys(registry))
+}
+
+// Register lets Lookup find m. A method need not be registered to be used in
+// Settings.
+func Register(m solver.Method) error {
+	if m == nil || m.Name() == "" {
+		return errors.New("minimax: only a method with a name can be registered")
+	}
+	registryLock.Lock()
+	defer registryLock.Unlock()
+	if registry[m.Name()] != nil {
+		return fmt.Errorf("minimax: the method name %q is taken; choose another", m.Name())
+	}
+	registry[m.Name()] = m
+	return nil
+}
+
+func builtIn(methods ...solver.Method) bool {
+	maps.Copy(registry, byName(methods))
+	return true
+}

@@ -1,0 +1,173 @@
+package minimax
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/internal/curvature"
+	"github.com/saddle-go/saddle/internal/engine"
+	"github.com/saddle-go/saddle/internal/ir"
+	"github.com/saddle-go/saddle/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// Status is how a run ended. From Cancelled on, Solve also returns an error.
+type Status int
+
+// The ways for a run to end.
+const (
+	Converged      Status = iota + 1 // Residual ≤ Tol
+	GapClosed                        // Gap ≤ GapTol, though Residual > Tol, as at a kink
+	IterationLimit                   // MaxIter steps were taken
+	TimeLimit                        // MaxTime passed
+	Stalled                          // the method can do no better
+	Stopped                          // the callback ended the run
+	Cancelled                        // the context ended
+	Diverged                         // the iterates ran away: there may be no solution
+	NonFinite                        // the objective or a derivative was NaN or infinite
+	Failed                           // the method, or writing a checkpoint, failed
+)
+
+func (s Status) String() string {
+	return name(int(s), "Status", "", "Converged", "GapClosed", "IterationLimit", "TimeLimit", "Stalled", "Stopped", "Cancelled", "Diverged", "NonFinite", "Failed")
+}
+
+// Kind is what the curvature says of a stationary point.
+type Kind int
+
+// The kinds of point. ∇²P is Hxx − Hxy·Hyy⁻¹·Hyx.
+const (
+	// Unclassified: the run did not converge, the problem is constrained, or the
+	// point is on a kink.
+	Unclassified = Kind(curvature.Unclassified)
+	// LocalSaddle: Hxx ≻ 0 and Hyy ≺ 0, so neither player gains by moving alone.
+	LocalSaddle = Kind(curvature.LocalSaddle)
+	// LocalMinimax: Hyy ≺ 0 and ∇²P ≻ 0, so x cannot gain once y has replied.
+	LocalMinimax = Kind(curvature.LocalMinimax)
+	// Degenerate: some curvature is 0 and none has the wrong sign. The solutions
+	// of bilinear games and Lagrangians are of this kind.
+	Degenerate = Kind(curvature.Degenerate)
+	// NotMinimax: the point is stationary, but one player can do better nearby.
+	NotMinimax = Kind(curvature.NotMinimax)
+)
+
+func (k Kind) String() string {
+	return name(int(k), "Kind", "Unclassified", "LocalSaddle", "LocalMinimax", "Degenerate", "NotMinimax")
+}
+
+func name(i int, typ string, names ...string) string {
+	if i < 0 || i >= len(names) || names[i] == "" {
+		return fmt.Sprintf("%s(%d)", typ, i)
+	}
+	return names[i]
+}
+
+// Result is the outcome of a run: its last point, or, if Solve returns an error
+// with it, the best point seen.
+type Result struct {
+	Status Status
+	// Message explains the status and, unless all is well, suggests a remedy.
+	Message string
+	// X and Y are the point: Min's and Max's variables, joined in order.
+	X, Y []float64
+	// F is the objective there.
+	F float64
+	// Residual is ‖z − Π(z − F(z))‖ with F(z) = (∇x f, −∇y f) and Π the projection
+	// onto the feasible set, computed at the point on all samples.
+	Residual float64
+	// Gap bounds max_y f(X, y) − min_x f(x, Y) from above, provided that f is
+	// convex-concave. It is +Inf if a variable is unbounded, or if a spot check
+	// shows that f is not.
+	Gap float64
+	// Kind classifies the point if the run converged.
+	Kind Kind
+	// Primal is set by methods that minimise P(x) = max_y f(x, y).
+	Primal *Primal
+
+	// Method names the plugin that took the last step.
+	Method string
+	// Notes records the choices made on the way, with their reasons.
+	Notes []string
+	// Iterations, Calls and Elapsed include the run before a checkpoint.
+	Iterations int
+	Calls      Calls
+	Elapsed    time.Duration
+
+	point point
+}
+
+// Primal describes P(x) = max_y f(x, y) at the answer.
+type Primal struct {
+	// GradNorm is ‖∇P‖.
+	GradNorm float64
+	// MinEigenvalue is the smallest eigenvalue of ∇²P. On a large problem it is a
+	// Lanczos estimate, from above.
+	MinEigenvalue float64
+}
+
+// Calls counts oracle calls up to the last step. Each is in one field only.
+type Calls struct {
+	Value, Grad, HVP, Hessian Count
+	// YOnly counts ∇y f, products with Hyy and Hyy itself, which at an unchanged x
+	// are often far cheaper than the rest.
+	YOnly Count
+	// Sampled counts calls of any kind on a subset of the rows.
+	Sampled Count
+}
+
+// Count is a number of calls and the time spent in them.
+type Count struct {
+	N    int
+	Time time.Duration
+}
+
+// Total adds up all kinds of call.
+func (c Calls) Total() (total Count) {
+	for _, k := range []Count{c.Value, c.Grad, c.HVP, c.Hessian, c.YOnly, c.Sampled} {
+		total.N += k.N
+		total.Time += k.Time
+	}
+	return total
+}
+
+func callsOf(t *[oracle.NumCalls]oracle.Tally) Calls {
+	return Calls{Count(t[oracle.Value]), Count(t[oracle.Grad]), Count(t[oracle.HVP]), Count(t[oracle.Hessian]), Count(t[oracle.YOnly]), Count(t[oracle.Sampled])}
+}
+
+// Value returns a variable's value, row-major, in a new slice. Given any other
+// node of the problem's graph, it evaluates that node at the solution. It
+// returns nil for a node that the problem's variables do not determine.
+func (r *Result) Value(v *graph.Node) []float64 {
+	if r == nil {
+		return nil
+	}
+	return r.point.value(v)
+}
+
+// point is a z that knows its variables.
+type point struct {
+	vars   []Var
+	blocks []solver.Block
+	z      []float64
+}
+
+func (p point) value(n *graph.Node) []float64 {
+	if i := slices.IndexFunc(p.vars, func(v Var) bool { return v.Node == n }); i >= 0 && n != nil {
+		return slices.Clone(p.z[p.blocks[i].Lo:p.blocks[i].Hi])
+	}
+	source := Problem{Min: p.vars}.source()
+	if source.Outs = []*ir.Node{unwrap(n)}; source.Check() != nil {
+		return nil
+	}
+	program, err := engine.NewProgram(source)
+	if err != nil {
+		return nil
+	}
+	values, err := program.Eval(p.z)
+	if err != nil {
+		return nil
+	}
+	return values[0]
+}

@@ -1,0 +1,104 @@
+package minimax
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/internal/auto"
+	"github.com/saddle-go/saddle/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// Settings adjust a solve. A zero field takes its default, and so does a nil
+// *Settings.
+type Settings struct {
+	// Method is the plugin to run. The default picks among the built-in ones.
+	Method solver.Method
+	// Tol is the residual at which the run has converged. The default is 1e-8.
+	Tol float64
+	// GapTol, if positive, makes the duality gap the stopping rule: the run goes
+	// on until Result.Gap is at most GapTol. It needs a convex-concave problem
+	// whose variables all lie in bounded sets.
+	GapTol float64
+	// MaxIter bounds the steps, those before a checkpoint included. The default
+	// is 100,000, or no bound if MaxTime is set.
+	MaxIter int
+	// MaxTime bounds this call's wall time. The default is no bound.
+	MaxTime time.Duration
+	// Seed fixes a method's random choices.
+	Seed uint64
+
+	// Callback is called at the start and after each step. An error ends the run
+	// with the status Stopped, and Solve returns it unless it is [ErrStop]. The
+	// Progress is valid only during the call.
+	Callback func(*Progress) error
+
+	// Checkpoint names a file to which the run's state is written at the start,
+	// every CheckpointEvery (default one minute), and however the run ends. Each
+	// write replaces the last in one step.
+	Checkpoint      string
+	CheckpointEvery time.Duration
+	// Resume names a checkpoint to go on from, with the same problem and method.
+	// Its start and seed replace the ones given. On the same kind of processor,
+	// the run ends bit for bit as if it had not stopped.
+	Resume string
+}
+
+// ErrStop is what a Callback returns to end the run without an error.
+var ErrStop = errors.New("stopped by the callback")
+
+// Progress is the state of a run after a step.
+type Progress struct {
+	// Iteration is the number of steps taken.
+	Iteration int
+	// F, Residual and Gap are as in [Result]. F and Residual are NaN after a step
+	// that the method did not have measured, as the cheapest steps often are not.
+	F, Residual, Gap float64
+	// X and Y are the current point. They must not be changed.
+	X, Y []float64
+	// Calls and Elapsed are totals so far. Elapsed leaves out time in callbacks.
+	Calls   Calls
+	Elapsed time.Duration
+
+	point point
+}
+
+// Value is [Result.Value] at the current point.
+func (p *Progress) Value(v *graph.Node) []float64 { return p.point.value(v) }
+
+// filled checks s and fills in its defaults.
+func (s *Settings) filled() (Settings, error) {
+	var f Settings
+	if s != nil {
+		f = *s
+	}
+	for _, field := range []struct {
+		name  string
+		value float64
+	}{
+		{"Tol", f.Tol}, {"GapTol", f.GapTol}, {"MaxIter", float64(f.MaxIter)},
+		{"MaxTime", f.MaxTime.Seconds()}, {"CheckpointEvery", f.CheckpointEvery.Seconds()},
+	} {
+		if field.value < 0 || !oracle.Finite(field.value) {
+			return f, fmt.Errorf("the setting %s is %g; give a positive number, or 0 for the default", field.name, field.value)
+		}
+	}
+	if f.Method == nil {
+		f.Method = auto.Method{}
+	}
+	if f.Tol == 0 {
+		f.Tol = 1e-8
+	}
+	if f.MaxIter == 0 {
+		if f.MaxIter = 100_000; f.MaxTime > 0 {
+			f.MaxIter = math.MaxInt
+		}
+	}
+	if f.CheckpointEvery == 0 {
+		f.CheckpointEvery = time.Minute
+	}
+	return f, nil
+}

@@ -1,0 +1,165 @@
+package minimax
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/internal/curvature"
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// Solve finds a solution of p. With nil settings it chooses everything itself.
+//
+// A mistake in the problem or the settings, or a method that does not fit the
+// problem, gives a nil result and an error. A spent budget gives a result with
+// that status and no error. Divergence, a non-finite value, cancellation and
+// failure give the best point seen together with an error.
+//
+// Cancellation takes effect within one oracle call or factorisation, and no
+// goroutine outlives Solve.
+func Solve(ctx context.Context, p Problem, s *Settings) (*Result, error) {
+	r := &run{began: time.Now()}
+	if err := r.prepare(cmp.Or(ctx, context.Background()), p, s); err != nil {
+		return nil, fmt.Errorf("minimax: %w", err)
+	}
+	var end ending
+	if stop := oracle.Catch(func() { end = r.loop() }); stop != nil {
+		end = r.interrupted(stop)
+	}
+	if end.status == Failed && r.stepper == nil {
+		return nil, fmt.Errorf("minimax: %w", end.err)
+	}
+	return r.finish(end)
+}
+
+// prepare checks and compiles the problem. In a distributed job it fails on all
+// ranks or on none.
+func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
+	var info solver.Info
+	err := attempt(func() (err error) {
+		if r.settings, err = s.filled(); err == nil {
+			info, r.start, err = p.layout()
+		}
+		return err
+	})
+	if err = collective.Agree(p.Group, err); err != nil {
+		return err
+	}
+	if p.Group != nil {
+		if err := r.matchRanks(p.Group, info); err != nil {
+			return err
+		}
+	}
+	info.Tol, info.Seed = r.settings.Tol, r.settings.Seed
+	if r.settings.GapTol > 0 { // the method must not stop short of the gap
+		info.Tol = min(info.Tol, r.settings.GapTol/1000)
+	}
+	r.vars, r.monitor = p.vars(), &oracle.Monitor{Context: ctx, Group: p.Group, Unstoppable: true}
+	if r.settings.MaxTime > 0 {
+		r.monitor.Deadline = r.began.Add(r.settings.MaxTime)
+	}
+	if p.Oracle != nil {
+		r.problem = oracle.FromOracle(r.monitor, info, p.Oracle)
+	} else if err := attempt(func() (err error) {
+		r.problem, err = oracle.FromGraph(r.monitor, info, p.source(), len(p.Min))
+		return err
+	}); err != nil {
+		return err
+	}
+	return attempt(func() error { return errors.Join(r.checkGapRule(), r.openCheckpoints()) })
+}
+
+// attempt turns a panic in f into an error.
+func attempt(f func() error) (err error) {
+	if stop := oracle.Catch(func() { err = f() }); stop != nil {
+		return stop.Err
+	}
+	return err
+}
+
+// matchRanks makes sure that all ranks will take the same steps.
+func (r *run) matchRanks(group collective.Group, info solver.Info) error {
+	s := r.settings
+	for _, c := range [][2]string{
+		{"variables", describe(info)},
+		{"starting point", fmt.Sprint(r.start)},
+		{"settings", fmt.Sprint(s.Method.Name(), s.Tol, s.GapTol, s.MaxIter, s.Seed, s.Checkpoint != "", s.Resume != "")},
+	} {
+		if err := oracle.Same(group, c[0], float64(crc32.ChecksumIEEE([]byte(c[1])))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checkGapRule refuses a GapTol that could never be met or trusted.
+func (r *run) checkGapRule() error {
+	if r.settings.GapTol == 0 {
+		return nil
+	}
+	for _, sign := range []float64{-1, 1} {
+		if math.IsInf(r.problem.LinearGap(r.start, slices.Repeat([]float64{sign}, len(r.start))), 1) {
+			return errors.New("GapTol needs every variable in a bounded set that implements set.Supporter; add a Box or Ball that holds the solution, or use Tol")
+		}
+	}
+	if !curvature.Monotone(r.problem, r.start) {
+		return errors.New("GapTol needs a convex-concave objective, and this one is not; use Tol")
+	}
+	return nil
+}
+
+// ending is why a run stopped. Statuses without an error have a message.
+type ending struct {
+	status  Status
+	message string
+	err     error
+}
+
+func (r *run) interrupted(stop *oracle.Interrupt) ending {
+	switch {
+	case stop.Err != nil:
+		return ending{status: Failed, err: stop.Err}
+	case stop.Cancelled:
+		ctx := r.monitor.Context
+		err := cmp.Or(ctx.Err(), context.Canceled) // another rank's context may have ended
+		if cause := context.Cause(ctx); cause != nil && !errors.Is(err, cause) {
+			err = fmt.Errorf("%w: %w", err, cause)
+		}
+		return ending{status: Cancelled, err: fmt.Errorf("cancelled after %d iterations: %w", r.iterations, err)}
+	}
+	return ending{status: TimeLimit, message: "the time ran out; raise MaxTime"}
+}
+
+// failed interprets an error of the method.
+func (r *run) failed(err error) ending {
+	switch {
+	case errors.Is(err, solver.ErrDiverged):
+		return ending{status: Diverged, err: err}
+	case errors.Is(err, solver.ErrUnsuitable) || len(r.monitor.Trouble) == 0:
+		return ending{status: Failed, err: err}
+	}
+	return ending{status: NonFinite, err: fmt.Errorf("%w: %s", err, r.problem.Blame(r.monitor.Trouble))}
+}
+
+func (r *run) nonFinite(z []float64) ending {
+	if !kernel.Finite(z) {
+		z = r.monitor.Trouble
+	}
+	why := "the method " + r.settings.Method.Name() + " made a step that is not finite"
+	if len(z) > 0 {
+		why = r.problem.Blame(z)
+	}
+	if r.iterations == 0 {
+		return ending{status: NonFinite, err: fmt.Errorf("at the starting point, %s; check the data, and give a Start inside the objective's domain", why)}
+	}
+	return ending{status: NonFinite, err: fmt.Errorf("at iteration %d, %s; keep the variables in the objective's domain with a set, or use shorter steps or the default method", r.iterations, why)}
+}
