@@ -1,0 +1,9 @@
+// Package models holds ready-made min-max objectives. Each is written with
+// package graph alone, so none contains a derivative.
+//
+// A constructor checks its configuration and builds the graph. The model's
+// Problem method gives what minimax.Solve takes, and its other methods read the
+// result. Data is a mat.Matrix with one row for each sample; a *sparse.CSR stays
+// sparse throughout. Models use their data in place, so do not change it
+// afterwards.
+package models
