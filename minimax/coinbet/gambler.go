@@ -1,0 +1,121 @@
+package coinbet
+
+import (
+	"slices"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/minimax/set"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// maxWealth keeps bets finite where the losses have no lower bound.
+const maxWealth = 1e100
+
+// units scales gradients to coins of size at most 1.
+type units struct {
+	bound float64
+	given bool
+}
+
+// observe takes in a gradient's size. It returns the factor that makes it a
+// coin, and the ratio of the old bound to the new.
+//
+// A gradient above the bound is clipped to it, and afterwards the sum of coins,
+// the clock and the winnings are all multiplied by the ratio. The wealth still
+// covers the Krichevsky-Trofimov potential, as that is convex. So the regret is
+// that of a gambler who knew the last bound, plus what was clipped: at most the
+// last bound times the largest distance from a point played to the comparator.
+func (u *units) observe(size float64) (factor, ratio float64) {
+	const tiny = 1e-300 // has a finite inverse
+	if ratio = 1; size > max(u.bound, tiny) {
+		if u.bound > 0 {
+			ratio = u.bound / size
+		}
+		u.bound = size
+	}
+	if u.bound == 0 {
+		return 0, 1
+	}
+	return 1 / u.bound, ratio
+}
+
+// tick returns how far a coin of this size advances the clock.
+func (u *units) tick(size float64) float64 {
+	if u.given {
+		return 1
+	}
+	return size
+}
+
+// gambler is Algorithm 1: a Krichevsky-Trofimov bettor in a convex set.
+type gambler struct {
+	units
+	set    set.Set
+	origin []float64 // x₀
+	stake  float64   // the length that a wealth of 1 stands for
+
+	sum           []float64 // of the coins, which are negated gradients
+	wealth, clock float64
+	coin          []float64
+}
+
+func newGambler(s set.Set, start []float64, bound float64) *gambler {
+	return &gambler{
+		units: units{bound, bound > 0}, set: s, origin: start, stake: 1, wealth: 1,
+		sum: make([]float64, len(start)), coin: slices.Clone(start),
+	}
+}
+
+// bet returns the multiple of sum that x̃ − x₀ is.
+func (g *gambler) bet() float64 { return g.stake * g.wealth / (g.clock + 1) }
+
+// wish writes x̃.
+func (g *gambler) wish(dst []float64) {
+	copy(dst, g.origin)
+	kernel.Axpy(dst, g.bet(), g.sum)
+}
+
+// Next implements average.Learner.
+func (g *gambler) Next(x, grad []float64) {
+	norm := kernel.Norm(grad)
+	factor, ratio := g.observe(norm)
+
+	// The coin leads back from x̃ to x if the set, or the edge of the objective's
+	// domain, has parted them by more than a projection's rounding error.
+	g.wish(g.coin)
+	kernel.Axpy(g.coin, -1, x)
+	back := 0.0
+	if apart := kernel.Norm(g.coin); apart > 1e-15*kernel.Norm(x)+1e-300 {
+		back = -factor * norm / 2 / apart
+	}
+	kernel.Scale(g.coin, back, g.coin)
+	kernel.Axpy(g.coin, -factor/2, grad)
+
+	g.wealth *= 1 + kernel.Dot(g.coin, g.sum)/(g.clock+1)
+	g.clock += g.tick(kernel.Norm(g.coin))
+	if kernel.Axpy(g.sum, 1, g.coin); ratio < 1 {
+		kernel.Scale(g.sum, ratio, g.sum)
+		g.wealth, g.clock = 1+ratio*(g.wealth-1), ratio*g.clock
+	}
+	g.wealth = min(g.wealth, maxWealth)
+	if g.wish(x); g.set != nil {
+		g.set.Project(x)
+	}
+}
+
+// Persist implements average.Learner.
+func (g *gambler) Persist(s solver.State) {
+	s.Float("bound", &g.bound)
+	s.Floats("origin", &g.origin)
+	s.Float("stake", &g.stake)
+	s.Floats("coins", &g.sum)
+	s.Float("wealth", &g.wealth)
+	s.Float("clock", &g.clock)
+}
+
+// restart begins again at origin, with the same stake.
+func (g *gambler) restart(origin []float64, bound float64) {
+	copy(g.origin, origin)
+	clear(g.sum)
+	g.bound, g.wealth, g.clock = bound, 1, 0
+}

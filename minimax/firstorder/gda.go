@@ -1,0 +1,157 @@
+package firstorder
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/saddle-go/saddle/internal/average"
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/internal/krylov"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// GDA is gradient descent ascent on two time scales:
+//
+//	x ← Π(x − ηx·∇x f),  y ← Π(y + ηy·∇y f)
+//
+// with both gradients taken at the old point. It suits problems that are
+// strongly concave in y and need not be convex in x, or the reverse. It finds
+// stationary points only, and stays at one that it starts from: primal.MCN
+// escapes those that are not minimax points. On bilinear games it spirals
+// outwards: use [Extragradient].
+type GDA struct {
+	// StepX and StepY fix ηx and ηy. A step left at 0 is estimated from the
+	// Hessian's blocks, again every hundred steps, so that y keeps up with x.
+	StepX, StepY float64
+}
+
+// Name returns "gda".
+func (GDA) Name() string { return "gda" }
+
+// Start implements solver.Method.
+func (m GDA) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
+	if err := cmp.Or(average.CheckOption(m, "StepX", m.StepX), average.CheckOption(m, "StepY", m.StepY)); err != nil {
+		return nil, err
+	}
+	return &gdaRun{GDA: m, p: p, current: pointAt(p, z), next: newPoint(z), sizes: steps{p.Info().NX, m.StepX, m.StepY}, least: math.Inf(1)}, nil
+}
+
+type gdaRun struct {
+	GDA
+	p             solver.Problem
+	current, next point
+	sizes         steps
+	taken, due    int // steps so far, and at the next estimate
+	idle          idleness
+	least         float64 // the least residual at an estimate
+	strikes       int     // estimates in a row that found neither curvature nor progress
+	lanczos       krylov.Lanczos
+}
+
+func (r *gdaRun) Step(it *solver.Iterate) error {
+	adapt := r.StepX == 0 || r.StepY == 0
+	if adapt && r.taken >= r.due {
+		if err := r.estimate(); err != nil {
+			return err
+		}
+		r.due = r.taken + min(1+r.taken/2, 100)
+	}
+	d := r.sizes
+	for range maxTrials {
+		d.descend(r.p, r.next.z, r.current.z, r.current.field)
+		// Steps that fit the curvature have a strain below 2.
+		if r.next.evaluate(r.p) && (r.StepX+r.StepY > 0 || d.strain(r.current, r.next) <= 2) {
+			r.taken++
+			r.current, r.next = r.next, r.current
+			copy(it.Z, r.current.z)
+			return r.idle.observe(r.next.z, r.current.z)
+		}
+		d, r.due = d.times(0.5), min(r.due, r.taken+10)
+	}
+	return average.ErrDomain
+}
+
+// spectrum holds the least and the largest magnitude of the eigenvalues of a
+// player's own block of the Hessian, signed so that convexity for it is positive.
+type spectrum struct{ least, norm float64 }
+
+func (s spectrum) definite() bool { return s.least > 1e-9*s.norm }
+
+// scales returns stable steps if the player with the definite spectrum fast
+// follows the other. The slow one then sees its own curvature and
+// coupling²/fast.least more, and must not fall off a hill before the fast one
+// has replied.
+func scales(slow, fast spectrum, coupling float64) (slowStep, fastStep float64) {
+	hill := max(-slow.least, 0) * fast.norm
+	return 0.7 / (slow.norm + (coupling*coupling+hill)/fast.least), 1 / fast.norm
+}
+
+func (r *gdaRun) estimate() error {
+	p, z, info := r.p, r.current.z, r.p.Info()
+	x := r.spectrum(info.NX, func(dst, v []float64) { p.HVP(dst, z, v, solver.X, solver.X) })
+	y := r.spectrum(info.NY, func(dst, v []float64) {
+		p.HVP(dst, z, v, solver.Y, solver.Y)
+		kernel.Scale(dst, -1, dst)
+	})
+	through := r.next.z[:info.NX]
+	coupling := math.Sqrt(r.spectrum(info.NY, func(dst, v []float64) {
+		p.HVP(through, z, v, solver.X, solver.Y)
+		p.HVP(dst, z, through, solver.Y, solver.X)
+	}).norm)
+
+	var stepX, stepY float64
+	if y.definite() {
+		stepX, stepY = scales(x, y, coupling)
+	}
+	if x.definite() {
+		if slow, fast := scales(y, x, coupling); slow*fast > stepX*stepY {
+			stepX, stepY = fast, slow
+		}
+	}
+	residual := p.Residual(z)
+	if r.strikes++; stepX > 0 || coupling == 0 || residual < r.least {
+		r.strikes = 0
+	}
+	if r.least = min(r.least, residual); r.strikes > 30 {
+		return solver.Unsuitable(r.Name(), "it is neither strongly concave in y nor strongly convex in x, and the residual does not fall", "extragradient")
+	}
+	if stepX == 0 {
+		stepX, stepY = 1/(x.norm+10*coupling), 1/(y.norm+2*coupling)
+	}
+	longest := longestStep(r.current)
+	r.sizes.x, r.sizes.y = cmp.Or(r.StepX, min(stepX, longest)), cmp.Or(r.StepY, min(stepY, longest))
+	return nil
+}
+
+// spectrum estimates an operator's by a few Lanczos steps. It is zero where the
+// products are not finite, and the test of strain then sets the step.
+func (r *gdaRun) spectrum(n int, a krylov.Operator) spectrum {
+	const lanczosSteps = 12
+	if n == 0 {
+		return spectrum{}
+	}
+	from, rng, l := make([]float64, n), r.p.Info().Rand(r.taken), &r.lanczos
+	for i := range from {
+		from[i] = rng.NormFloat64()
+	}
+	for l.Start(a, from); len(l.Alpha) < lanczosSteps && l.Step(); {
+	}
+	if len(l.Alpha) == 0 || !kernel.Finite(l.Alpha) || !kernel.Finite(l.Beta) {
+		return spectrum{}
+	}
+	least, _ := krylov.SmallestTridiagonal(l.Alpha, l.Beta)
+	kernel.Scale(l.Alpha, -1, l.Alpha)
+	negated, _ := krylov.SmallestTridiagonal(l.Alpha, l.Beta)
+	return spectrum{least, max(math.Abs(least), math.Abs(negated))}
+}
+
+func (r *gdaRun) Persist(s solver.State) {
+	r.current.persist(s)
+	r.idle.persist(s)
+	s.Float("step-x", &r.sizes.x)
+	s.Float("step-y", &r.sizes.y)
+	s.Int("steps", &r.taken)
+	s.Int("next-estimate", &r.due)
+	s.Float("least-residual", &r.least)
+	s.Int("strikes", &r.strikes)
+}
