@@ -1,0 +1,164 @@
+package newton
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// subproblem proposes steps from a linearisation of F.
+type subproblem interface {
+	solver.Resumable
+	// linearise moves to the J of a problem at z, which stays unchanged until the
+	// next call.
+	linearise(from solver.Problem, z []float64) error
+	// propose writes Δ and J·Δ to t, and returns the step size λ that goes with
+	// them, or NaN if it finds no Δ.
+	propose(t *trial, field []float64, rho float64) (lambda float64, err error)
+}
+
+// extrapolation is the iteration that the three forms of Newton-MinMax and the
+// extragradient method share: z = ẑ + Δ, and then ẑ ← ẑ − λF(z).
+type extrapolation struct {
+	p       solver.Problem
+	sub     subproblem
+	sampler *sampler // nil for exact Hessians
+	// boldness is the factor by which an adapted ρ stays below the measured one.
+	boldness             float64
+	adaptive, useAverage bool
+
+	rho       float64
+	centre    []float64 // ẑ
+	field     []float64 // F(ẑ)
+	trial     trial
+	restarted float64 // the residual at the last restart
+	average   average
+	watchdog  watchdog
+}
+
+// newExtrapolation adapts ρ if it is 0.
+func newExtrapolation(method string, p solver.Problem, z []float64, sub subproblem, rho float64, useAverage bool) *extrapolation {
+	e := &extrapolation{
+		p: p, sub: sub, boldness: 4, adaptive: rho == 0, useAverage: useAverage, rho: rho,
+		centre: slices.Clone(z), field: make([]float64, len(z)), trial: newTrial(len(z)),
+		restarted: p.Residual(z), watchdog: watchdog{method: method, patient: rho > 0},
+	}
+	if copy(e.trial.z, z); e.adaptive {
+		e.rho = e.restarted / (6 * reach(z) * reach(z))
+	}
+	return e
+}
+
+// Step implements solver.Stepper.
+func (e *extrapolation) Step(it *solver.Iterate) error {
+	t := &e.trial
+	if e.p.Field(e.field, e.centre); !kernel.Finite(e.field) { // ẑ has left the domain, but z is in it
+		copy(e.centre, t.z)
+		e.p.Field(e.field, e.centre)
+	}
+	if kernel.Norm(e.field) == 0 {
+		copy(it.Z, e.centre)
+		return stalled(e.watchdog.method, "the gradient is 0")
+	}
+	lambda, err := e.advance()
+	if err != nil {
+		return err
+	}
+	restart := e.mayRestart()
+	if restart {
+		copy(e.centre, t.z)
+		e.restarted, e.average.weight = t.residual, 0
+	} else {
+		kernel.Axpy(e.centre, -lambda, t.field)
+	}
+	if e.sampler != nil {
+		e.sampler.observe(t.residual)
+	}
+	e.average.add(e.p, it, t.z, lambda, t.residual, e.useAverage)
+	if e.useAverage && t.residual <= e.p.Info().Tol {
+		return nil // it is the average that has yet to get there
+	}
+	return e.watchdog.check(t.z, t.residual, t.length)
+}
+
+// mayRestart reports whether ẑ should jump to the trial point. The published
+// update covers less than half of Δ, so it converges only linearly. Either the
+// restarts end, and the guarantee holds from the last, or they drive F to 0.
+func (e *extrapolation) mayRestart() bool {
+	const fall = 0.8
+	return e.adaptive && !e.useAverage && e.trial.residual <= fall*e.restarted
+}
+
+// advance finds an acceptable trial, with all the samples if a part will not do.
+func (e *extrapolation) advance() (lambda float64, err error) {
+	if e.sampler != nil {
+		part, err := e.sampler.draw(e.centre, kernel.Norm(e.field))
+		if err != nil {
+			return 0, err
+		}
+		// A few terms need not be convex-concave when their sum is.
+		if part != nil {
+			if lambda, err = e.search(part); !errors.Is(err, solver.ErrUnsuitable) && !errors.Is(err, solver.ErrStalled) {
+				return lambda, err
+			}
+		}
+	}
+	return e.search(e.p)
+}
+
+// search raises ρ until a trial is acceptable, and sets the next iteration's ρ.
+func (e *extrapolation) search(from solver.Problem) (float64, error) {
+	const maxFall, minRise, maxRise = 100, 3, 100
+	if err := e.sub.linearise(from, e.centre); err != nil {
+		return 0, err
+	}
+	t, rho := &e.trial, e.rho
+	for range maxTrials {
+		lambda, err := e.sub.propose(t, e.field, rho)
+		if err != nil {
+			return 0, err
+		}
+		found := lambda > 0 && lambda < math.Inf(1)
+		if found && lostInRounding(e.centre, t.step) {
+			break
+		}
+		if !found || !t.evaluate(e.p, e.centre, e.field) {
+			rho *= 10
+			continue
+		}
+		if !e.adaptive {
+			return lambda, nil
+		}
+		wanted := t.lipschitz() / e.boldness
+		if e.mayRestart() || e.descends(lambda) || t.residual <= e.p.Info().Tol {
+			e.rho = clamp(wanted, rho/maxFall, rho*maxRise)
+			return lambda, nil
+		}
+		rho = clamp(wanted, rho*minRise, rho*maxRise)
+	}
+	return 0, stalled(e.watchdog.method, "no step of any length makes progress")
+}
+
+// descends tests λ⟨Δ, F(z)⟩ + λ²‖F(z)‖²/2 ≤ −‖Δ‖²/24, the inequality that the
+// proof of the rate needs of each step. A true ρ implies it.
+func (e *extrapolation) descends(lambda float64) bool {
+	t := &e.trial
+	ratio := lambda * t.residual / t.length
+	return lambda*kernel.Dot(t.step, t.field)/t.length/t.length+ratio*ratio/2 <= -1.0/24
+}
+
+// Persist implements solver.Resumable.
+func (e *extrapolation) Persist(s solver.State) {
+	s.Float("rho", &e.rho)
+	s.Floats("centre", &e.centre)
+	s.Floats("last", &e.trial.z)
+	s.Float("restart_residual", &e.restarted)
+	e.average.Persist(s)
+	e.watchdog.Persist(s)
+	if e.sub.Persist(s.Scope("subproblem")); e.sampler != nil {
+		e.sampler.Persist(s.Scope("sampler"))
+	}
+}

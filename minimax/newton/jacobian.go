@@ -1,0 +1,130 @@
+package newton
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddle-go/saddle/internal/dense"
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/internal/memory"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// maxDense is the most unknowns for which J is formed. It then takes 1 GiB with
+// its factors, and seconds to factorise.
+const maxDense = 8192
+
+// jacobian is J at one point as a dense matrix.
+type jacobian struct {
+	method string
+	p      solver.Problem
+	nx, n  int
+	matrix *mat.Dense
+	norm   float64 // Frobenius
+
+	work     []float64 // holds the factors
+	lu       dense.LU
+	cholesky dense.Cholesky
+}
+
+func newJacobian(method string, p solver.Problem) (*jacobian, error) {
+	info := p.Info()
+	n := info.NX + info.NY
+	const copies = 3 // J, its factors and the oracle's own
+	if n > maxDense || memory.Check(copies*8*float64(n)*float64(n)) != nil {
+		return nil, solver.Unsuitable(method, fmt.Sprintf("%d unknowns are too many for a dense Hessian", n), InexactMinMax{}.Name())
+	}
+	return &jacobian{method: method, p: p, nx: info.NX, n: n, matrix: mat.NewDense(n, n, nil), work: make([]float64, n*n)}, nil
+}
+
+func (j *jacobian) data() []float64 { return j.matrix.RawMatrix().Data }
+
+// load evaluates the J of a problem at z.
+func (j *jacobian) load(from solver.Problem, z []float64) {
+	from.Hessian(j.matrix, z, solver.XY, solver.XY)
+	data := j.data()
+	if !kernel.Finite(data) {
+		zeroNonFinite(data)
+	}
+	negate(data[j.nx*j.n:])
+	j.norm = kernel.Norm(data)
+}
+
+// linearise is load, and refuses a J that is not monotone.
+func (j *jacobian) linearise(from solver.Problem, z []float64) error {
+	j.load(from, z)
+	return j.checkMonotone()
+}
+
+func (j *jacobian) checkMonotone() error {
+	for _, player := range players {
+		if j.norm > 0 && !j.definite(player, curvatureSlack*j.norm) {
+			return wrongCurvature(j.method, player)
+		}
+	}
+	return nil
+}
+
+// definite factorises a player's diagonal block plus shift·I, and reports
+// whether that is positive definite.
+func (j *jacobian) definite(player solver.Part, shift float64) bool {
+	lo, hi := j.p.Info().Range(player)
+	m, data := hi-lo, j.data()
+	for i := range m {
+		copy(j.work[i*m:][:m], data[(lo+i)*j.n+lo:])
+		j.work[i*m+i] += shift
+	}
+	j.p.Poll()
+	return m == 0 || j.cholesky.Factor(kernel.RowMajor(m, m, j.work[:m*m]))
+}
+
+// modulus estimates the least curvature of the two players by inverse
+// iteration, with v as scratch. It is 0 unless both blocks are positive definite.
+func (j *jacobian) modulus(v []float64) float64 {
+	const rounds = 6
+	least := math.Inf(1)
+	for i, player := range players {
+		u := halves(v, j.nx)[i]
+		if len(u) == 0 {
+			continue
+		}
+		if !j.definite(player, 0) {
+			return 0
+		}
+		for k := range u {
+			u[k] = math.Sin(float64(k*k + 1)) // no eigenvector is likely to be orthogonal to this
+		}
+		for range rounds {
+			kernel.Scale(u, 1/kernel.Norm(u), u)
+			j.cholesky.Solve(u)
+		}
+		least = min(least, 1/kernel.Norm(u))
+	}
+	return least
+}
+
+// solve factorises K = J + diag(shift[0]·I, shift[1]·I), and sets step to
+// −K⁻¹·field. It reports false if K is singular.
+func (j *jacobian) solve(step, field []float64, shift pair) bool {
+	copy(j.work, j.data())
+	for i := range j.n {
+		if i < j.nx {
+			j.work[i*j.n+i] += shift[0]
+		} else {
+			j.work[i*j.n+i] += shift[1]
+		}
+	}
+	if j.p.Poll(); !j.lu.Factor(kernel.RowMajor(j.n, j.n, j.work)) {
+		return false
+	}
+	kernel.Scale(step, -1, field)
+	j.lu.Solve(step)
+	return kernel.Finite(step)
+}
+
+// times sets dst to J·v.
+func (j *jacobian) times(dst, v []float64) {
+	kernel.Gemv(dst, kernel.RowMajor(j.n, j.n, j.data()), v, 1, false)
+}

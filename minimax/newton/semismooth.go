@@ -1,0 +1,148 @@
+package newton
+
+import (
+	"math"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/internal/krylov"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// semismooth solves a model as section 4.1 of Lin, Mertikopoulos and Jordan does.
+// With w = (Δx, Δy, u, v) in the cones ‖Δx‖ ≤ u and ‖Δy‖ ≤ v, it finds a zero of
+//
+//	E(w) = w − Π(w − t·G(w)),  G(w) = (F + JΔ, γu², γv²),
+//
+// by regularised Newton steps, each solved by GMRES. The paper has t = 1; here
+// t is about 1/‖G′‖, so that the scale of f does not matter.
+type semismooth struct {
+	*model
+	n       int
+	t, eta  float64
+	at, try conePoint
+	gmres   krylov.GMRES
+
+	direction, rhs, inner []float64
+}
+
+// conePoint is a w with what follows from it.
+type conePoint struct {
+	w, change []float64
+	argument  []float64 // of the projection
+	e         []float64
+	norm      float64 // of e
+}
+
+func newSemismooth(m *model, n int) *semismooth {
+	s := &semismooth{model: m, n: n, gmres: krylov.GMRES{Restart: maxFullBasis}}
+	allocate(n+2, &s.direction, &s.rhs, &s.inner)
+	for _, p := range []*conePoint{&s.at, &s.try} {
+		allocate(n+2, &p.w, &p.argument, &p.e)
+		allocate(n, &p.change)
+	}
+	return s
+}
+
+func (s *semismooth) solve(step, change []float64, guess pair) {
+	const maxSteps, maxFailures = 200, 20
+	s.times(change, s.field) // gauges J
+	s.t = 1 / (s.scale + 2*s.gamma*guess.norm())
+	clear(s.at.w)
+	copy(s.at.w[s.n:], guess[:])
+	s.evaluate(&s.at)
+	first, damping := s.at.norm, s.t*s.gamma*guess.norm()
+	for steps, failures := 0, 0; steps < maxSteps && failures < maxFailures; steps++ {
+		s.eta = damping * s.at.norm / first
+		kernel.Scale(s.rhs, -1, s.at.e)
+		s.gmres.Solve(s.direction, s.system, s.rhs, 1e-3, min(2*s.n+4, maxProducts))
+		combine(s.try.w, s.at.w, 1, s.direction)
+		if s.evaluate(&s.try); s.try.norm <= 0.99*s.at.norm {
+			s.at, s.try = s.try, s.at
+			damping /= 4
+		} else {
+			s.safeguard()
+			damping *= 10
+			failures++
+		}
+		if s.met(s.at.w[:s.n], s.at.change) || s.at.norm == 0 {
+			break
+		}
+	}
+	copy(step, s.at.w)
+	copy(change, s.at.change)
+}
+
+// safeguard projects w onto the hyperplane through the rejected point that
+// separates w from the solutions, if there is one.
+func (s *semismooth) safeguard() {
+	if depth := -kernel.Dot(s.try.e, s.direction) / s.try.norm; depth > 0 {
+		kernel.Axpy(s.at.w, -depth/s.try.norm, s.try.e)
+		s.evaluate(&s.at)
+	}
+}
+
+// evaluate fills in p from p.w.
+func (s *semismooth) evaluate(p *conePoint) {
+	n := s.n
+	s.times(p.change, p.w[:n])
+	combine(p.argument[:n], p.w[:n], -s.t, s.field)
+	kernel.Axpy(p.argument[:n], -s.t, p.change)
+	for i, u := range p.w[n:] {
+		p.argument[n+i] = u - s.t*s.gamma*u*math.Abs(u) // γu², made monotone below 0
+	}
+	copy(p.e, p.argument)
+	for i, part := range halves(p.e[:n], s.nx) {
+		p.e[n+i] = projectCone(part, p.e[n+i])
+	}
+	negate(p.e)
+	kernel.Axpy(p.e, 1, p.w)
+	p.norm = kernel.Norm(p.e)
+}
+
+// system multiplies by ηI plus a generalised Jacobian of E.
+func (s *semismooth) system(dst, v []float64) {
+	n, inner := s.n, s.inner
+	s.times(dst[:n], v[:n])
+	combine(inner[:n], v[:n], -s.t, dst[:n])
+	for i, part := range halves(inner[:n], s.nx) {
+		height := v[n+i] * (1 - 2*s.t*s.gamma*math.Abs(s.at.w[n+i]))
+		inner[n+i] = coneTangent(part, height, halves(s.at.argument[:n], s.nx)[i], s.at.argument[n+i])
+	}
+	kernel.Scale(dst, 1+s.eta, v)
+	kernel.Axpy(dst, -1, inner)
+}
+
+// projectCone projects (x, u) onto the cone ‖x‖ ≤ u. It overwrites x and returns u.
+func projectCone(x []float64, u float64) float64 {
+	norm := kernel.Norm(x)
+	switch {
+	case u >= norm:
+		return u
+	case u <= -norm:
+		clear(x)
+		return 0
+	}
+	kernel.Scale(x, (1+u/norm)/2, x)
+	return (norm + u) / 2
+}
+
+// coneTangent multiplies (dx, du) by the Jacobian of projectCone at (x, u). It
+// overwrites dx and returns du. The term in xxᵀ has a minus sign, where the paper
+// prints a plus.
+func coneTangent(dx []float64, du float64, x []float64, u float64) float64 {
+	norm := kernel.Norm(x)
+	switch {
+	case u >= norm:
+		return du
+	case u <= -norm:
+		clear(dx)
+		return 0
+	}
+	along := kernel.Dot(x, dx) / norm
+	kernel.Scale(dx, (1+u/norm)/2, dx)
+	kernel.Axpy(dx, (du-u/norm*along)/(2*norm), x)
+	return (along + du) / 2
+}
+
+// Persist implements solver.Resumable. Nothing outlasts a solve.
+func (*semismooth) Persist(solver.State) {}
