@@ -1,0 +1,118 @@
+package primal
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// model is the cubic model of P here: m(s) = gᵀs + ½sᵀHs + M/6·‖s‖³.
+type model interface {
+	// build prepares the model at a new point, and reports whether H is defined.
+	build() bool
+	// minimise writes a step and returns m there, or NaN if H proves undefined.
+	minimise(step []float64, m float64) float64
+}
+
+// cubic is the mover of MCN and IMCN.
+type cubic struct {
+	*run
+	model model
+	m     float64 // 0 until the first step, unless it is fixed
+	fixed bool
+	step  []float64
+}
+
+// newCubicRun starts a run whose mover still lacks its model.
+func newCubicRun(name string, p solver.Problem, z []float64, m, ell, mu float64, more ...option) (*cubic, error) {
+	if ell > 0 && mu > ell {
+		return nil, fmt.Errorf("%s: Mu is %v and Ell is %v, but Mu cannot exceed Ell", name, mu, ell)
+	}
+	r, err := newRun(name, p, z, append(more, option{"M", m}, option{"Ell", ell}, option{"Mu", mu})...)
+	if err != nil {
+		return nil, err
+	}
+	r.reply.ell, r.reply.mu = ell, mu
+	c := &cubic{run: r, m: m, fixed: m > 0, step: make([]float64, r.nx)}
+	r.mover = c
+	return c, nil
+}
+
+// move takes the model's step if P falls by a tenth of what the model says, or if
+// M is fixed. Otherwise it raises M and tries again.
+func (c *cubic) move() bool {
+	const maxTrials, enough = 60, 0.1
+	m := c.m
+	if m == 0 {
+		length := max(1, 0.1*kernel.Norm(c.here.z[:c.nx]))
+		m = max(kernel.Norm(c.gradient())/length, c.info.Tol/length) / length
+		if c.exit.found {
+			m = max(m, -2*c.exit.curvature/length)
+		}
+	}
+	curved := c.model.build()
+	for range maxTrials {
+		predicted := math.NaN()
+		if curved {
+			predicted = c.model.minimise(c.step, m)
+		}
+		if math.IsNaN(predicted) { // as for |x|^1.5 at 0: go by the gradient alone
+			curved, predicted = false, cauchy(c.step, c.gradient(), 0, m)
+		}
+		if !(predicted < 0) {
+			return false
+		}
+		if !c.try(1, c.step) {
+			m *= 8
+			continue
+		}
+		if c.stuck() {
+			return false
+		}
+		if c.fixed {
+			return true
+		}
+		actual, cube := c.change(enough*predicted), math.Pow(kernel.Norm(c.step), 3)/6
+		fitting := m + (actual-predicted)/cube // the M that would have made the model exact
+		if !(actual <= enough*predicted) {
+			m = clamp(fitting, 2*m, 100*m)
+			continue
+		}
+		// Lowering an M that no longer shapes the step would only make it slow to
+		// raise again.
+		if c.m = m; actual <= 0.75*predicted && m*cube > -1e-4*predicted {
+			c.m = clamp(fitting, m/10, m/2)
+		}
+		return true
+	}
+	return false
+}
+
+func (c *cubic) persist(s solver.State) {
+	if !c.fixed {
+		s.Float("m", &c.m)
+	}
+}
+
+// clamp returns lo for NaN.
+func clamp(v, lo, hi float64) float64 {
+	if v > lo {
+		return min(v, hi)
+	}
+	return lo
+}
+
+// cauchy writes the model's minimiser along −g, where H has the given curvature,
+// and returns the model's value there.
+func cauchy(step, g []float64, curvature, m float64) float64 {
+	norm := kernel.Norm(g)
+	root := math.Hypot(curvature, math.Sqrt(2*m*norm))
+	length := (root - curvature) / m
+	if curvature > 0 {
+		length = 2 * norm / (root + curvature)
+	}
+	kernel.Scale(step, -length/norm, g)
+	return length * (-norm + length*(curvature/2+length*m/6))
+}

@@ -1,0 +1,17 @@
+// Package primal holds methods that minimise P(x) = max_y f(x, y), for smooth,
+// unconstrained problems that are strongly concave in y. They need no convexity
+// in x, and with no y they minimise f.
+//
+// Each keeps y at its maximiser y*(x), where
+//
+//	∇P = ∇x f,    ∇²P = Hxx + Hxy·(−Hyy)⁻¹·Hyx.
+//
+// A small residual is not enough for them to converge: they also look for
+// negative curvature of P, and leave along it. They report ‖∇P‖ and the smallest
+// eigenvalue of ∇²P in minimax.Result.Primal. They end with solver.ErrUnsuitable
+// if f proves not to be strongly concave in y, and with solver.ErrDiverged if P
+// has no lower bound.
+//
+// Try [LBFGS] first. [MCN] and [IMCN] take fewer and dearer steps, and suffer
+// less when P is ill conditioned.
+package primal

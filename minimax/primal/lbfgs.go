@@ -1,0 +1,146 @@
+package primal
+
+import (
+	"cmp"
+	"math"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// LBFGS is the limited-memory BFGS method of Liu and Nocedal, run on P:
+//
+//	y ← argmax f(x, ·),    x ← x − t·B·∇x f(x, y)
+//
+// B estimates the inverse of ∇²P from the last few steps, and t meets Wolfe's
+// conditions. Newton's method finds y. At a stationary point, Lanczos looks for
+// negative curvature of P, and the method leaves along it.
+//
+// A step mostly costs one full gradient and some derivatives in y alone, so it
+// suits large problems. Use [IMCN] or [MCN] if P is so ill conditioned that it
+// crawls.
+type LBFGS struct {
+	// Memory is the number of steps kept, at two copies of x each. The default
+	// falls from 60 to 10 as x grows.
+	Memory int
+}
+
+// Name returns "primal-lbfgs".
+func (LBFGS) Name() string { return "primal-lbfgs" }
+
+// Start implements solver.Method.
+func (m LBFGS) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
+	r, err := newRun(m.Name(), p, z, option{"Memory", float64(m.Memory)})
+	if err != nil {
+		return nil, err
+	}
+	memory := cmp.Or(m.Memory, min(max(3_000_000/max(r.nx, 1), 10), 60))
+	r.mover = &quasiNewton{run: r, memory: memory, direction: make([]float64, r.nx)}
+	return r, nil
+}
+
+// quasiNewton is the mover of LBFGS.
+type quasiNewton struct {
+	*run
+	memory    int
+	pairs     []pair // the oldest first
+	spare     pair
+	direction []float64
+}
+
+// pair is a step in x and the change in ∇P over it.
+type pair struct {
+	step, change []float64
+	curvature    float64 // their inner product
+	weight       float64 // scratch
+}
+
+func (q *quasiNewton) move() bool {
+	found := q.descend()
+	if !found && len(q.pairs) > 0 {
+		q.pairs = q.pairs[:0]
+		found = q.descend()
+	}
+	if found {
+		q.remember()
+	}
+	return found
+}
+
+// aim sets the direction by the two-loop recursion. With no pairs it is the
+// steepest descent, of unit length unless that would be lost beside x.
+func (q *quasiNewton) aim() {
+	d := q.direction
+	kernel.Scale(d, -1, q.gradient())
+	if len(q.pairs) == 0 {
+		kernel.Scale(d, max(1, 1e-3*kernel.Norm(q.here.z[:q.nx]))/kernel.Norm(d), d)
+		return
+	}
+	for i := len(q.pairs) - 1; i >= 0; i-- {
+		p := &q.pairs[i]
+		p.weight = kernel.Dot(p.step, d) / p.curvature
+		kernel.Axpy(d, -p.weight, p.change)
+	}
+	last := q.pairs[len(q.pairs)-1]
+	norm := kernel.Norm(last.change)
+	kernel.Scale(d, last.curvature/norm/norm, d)
+	for _, p := range q.pairs {
+		kernel.Axpy(d, p.weight-kernel.Dot(p.change, d)/p.curvature, p.step)
+	}
+}
+
+func (q *quasiNewton) descend() bool {
+	const decrease, flattening = 1e-4, 0.9
+	q.aim()
+	slope := kernel.Dot(q.gradient(), q.direction)
+	return slope < 0 && search(1, sample{slope: slope}, func(t float64) (sample, verdict) {
+		if !q.try(t, q.direction) {
+			return sample{value: math.NaN(), slope: math.NaN()}, tooLong
+		}
+		if q.stuck() && t < 1 {
+			return sample{}, hopeless
+		}
+		wanted := decrease * t * slope
+		at := sample{value: q.change(wanted), slope: kernel.Dot(q.trial.field[:q.nx], q.direction)}
+		switch {
+		case !(at.value <= wanted):
+			return at, tooLong
+		case at.slope < flattening*slope && !q.runsAway(&q.trial):
+			return at, tooShort
+		}
+		return at, taken
+	})
+}
+
+// remember adds the step to the trial point, if P curves upwards along it.
+func (q *quasiNewton) remember() {
+	p := &q.spare
+	if p.step == nil {
+		p.step, p.change = make([]float64, q.nx), make([]float64, q.nx)
+	}
+	floats.SubTo(p.step, q.trial.z[:q.nx], q.here.z[:q.nx])
+	floats.SubTo(p.change, q.trial.field[:q.nx], q.gradient())
+	if p.curvature = kernel.Dot(p.step, p.change); !(p.curvature > 0) {
+		return
+	}
+	if q.pairs, q.spare = append(q.pairs, *p), (pair{}); len(q.pairs) > q.memory {
+		q.spare = q.pairs[0]
+		q.pairs = q.pairs[:copy(q.pairs, q.pairs[1:])]
+	}
+}
+
+func (q *quasiNewton) persist(s solver.State) {
+	n := len(q.pairs)
+	if s.Int("pairs", &n); s.Loading() {
+		q.pairs = make([]pair, n)
+	}
+	for i := range q.pairs {
+		p, scope := &q.pairs[i], s.Scope("pair-"+strconv.Itoa(i))
+		scope.Floats("step", &p.step)
+		scope.Floats("change", &p.change)
+		scope.Float("curvature", &p.curvature)
+	}
+}

@@ -1,0 +1,214 @@
+package primal
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// mover is what sets one method apart: its step in x.
+type mover interface {
+	// move leaves a better point in the surface's trial, or reports false.
+	move() bool
+	persist(s solver.State)
+}
+
+// run is the Stepper of every method.
+type run struct {
+	*surface
+	name  string
+	mover mover
+	// leavesSaddles says that the mover should have the first try at a saddle.
+	leavesSaddles bool
+
+	// The sizes of z, f and ∇f at the start, by which divergence is judged.
+	startSize, startValue, startSlope float64
+	// The lowest P and residual so far, and the steps since either fell.
+	lowest, leastResidual float64
+	idle                  int
+	exits                 int // saddles left
+
+	refusal error // found by Confirm, for Step to return
+}
+
+// option is a numeric field of a method, which must be finite and not negative.
+type option struct {
+	name  string
+	value float64
+}
+
+func newRun(name string, p solver.Problem, z []float64, options ...option) (*run, error) {
+	for _, o := range options {
+		if !(o.value >= 0) || math.IsInf(o.value, 1) {
+			return nil, fmt.Errorf("%s: %s is %v; it must be finite and positive, or 0 for the default", name, o.name, o.value)
+		}
+	}
+	if p.Info().Constrained() {
+		return nil, solver.Unsuitable(name, "it has constraints", "extragradient or the default method")
+	}
+	r := &run{
+		surface: newSurface(p), name: name, lowest: math.Inf(1), leastResidual: math.Inf(1),
+		startSize: kernel.Norm(z), startSlope: p.Residual(z), startValue: p.Value(z),
+	}
+	if r.ny > 0 && !r.reply.spectrum(z).definite() {
+		return nil, r.notConcave()
+	}
+	return r, nil
+}
+
+func (r *run) notConcave() error {
+	return solver.Unsuitable(r.name, "it is not strongly concave in y", "the default method, or subtract a multiple of ‖y‖²")
+}
+
+// Step implements solver.Stepper.
+func (r *run) Step(it *solver.Iterate) error {
+	if r.refusal != nil {
+		return r.refusal
+	}
+	fresh := !r.holds(it.Z)
+	if err := r.arrive(it.Z); err != nil {
+		return err
+	}
+	var err error
+	if !fresh || r.nx > 0 && r.here.residual() > r.info.Tol {
+		err = r.advance(it)
+	}
+	r.steps++
+	copy(it.Z, r.here.z)
+	it.Best = r.here.value <= r.lowest
+	if r.idle++; r.here.value < r.lowest || r.here.residual() < 0.99*r.leastResidual {
+		r.lowest, r.leastResidual, r.idle = min(r.lowest, r.here.value), min(r.leastResidual, r.here.residual()), 0
+	}
+	if err == nil && r.runsAway(&r.here) {
+		return r.diverged()
+	}
+	return err
+}
+
+// arrive makes here the point with z's x, unless it already is.
+func (r *run) arrive(z []float64) error {
+	if r.holds(z) {
+		return nil
+	}
+	copy(r.trial.z, z)
+	switch r.settle(&r.trial, r.p.Residual(z)) {
+	case notConcave:
+		return r.notConcave()
+	case outside:
+		return fmt.Errorf("%w: the gradient is not finite once y is maximised; try another start", solver.ErrStalled)
+	}
+	r.accept()
+	return nil
+}
+
+func (r *run) holds(z []float64) bool { return r.settled && slices.Equal(z[:r.nx], r.here.z[:r.nx]) }
+
+// advance moves here to a better point, by the method's step or along negative
+// curvature.
+func (r *run) advance(it *solver.Iterate) error {
+	// A trial point far from the path may fail to be concave through rounding
+	// alone, so a few are only stepped back from.
+	const maxConvexTrials = 20
+	convexBefore := r.convexTrials
+	moved := (!r.exit.found || r.leavesSaddles) && r.move()
+	if r.convexTrials > maxConvexTrials || !moved && r.convexTrials > convexBefore {
+		return r.notConcave()
+	}
+	if moved && (!r.exit.found || r.trial.residual() > r.info.Tol) {
+		r.accept()
+		return nil
+	}
+	if !r.exit.found {
+		if !r.strictMaximum() {
+			return r.notConcave()
+		}
+		if r.findExit(); !r.exit.found {
+			return r.stalled()
+		}
+	}
+	if r.exits++; r.exits == 1 {
+		it.Note = fmt.Sprintf("left a strict saddle along a direction in which P has curvature %.3g", r.exit.curvature)
+	}
+	r.trial, r.exit.point = r.exit.point, r.trial
+	r.accept()
+	return nil
+}
+
+// move runs the mover. If that fails or idles, y may be too rough, and from then
+// on it is maximised as far as rounding allows.
+func (r *run) move() bool {
+	const suspicious = 10
+	if r.idle > 5*suspicious+r.steps/5 {
+		return false
+	}
+	rough := r.ny > 0 && !r.exact
+	if r.nx > 0 && (!rough || r.idle < suspicious) && r.mover.move() {
+		return true
+	}
+	if !rough {
+		return false
+	}
+	r.exact = true
+	copy(r.trial.z, r.here.z)
+	return r.settle(&r.trial, r.here.residual()) == inside
+}
+
+func (r *run) stalled() error {
+	// Rounding can end a descent without bound before the iterates are plainly
+	// out of range, and so can a pole at the edge of the domain.
+	far := kernel.Norm(r.here.z) > 1e7*(1+r.startSize) && r.here.residual() > 1e-6*r.startSlope && r.here.value < r.startValue
+	if far || r.here.residual() > 1e12*(1+r.startSlope) {
+		return r.diverged()
+	}
+	return fmt.Errorf("%w: no step lowers P or its gradient, at residual %.2g; if that is the limit of rounding, raise Tol, and if f has a kink there, use the default method", solver.ErrStalled, r.here.residual())
+}
+
+// runsAway reports whether P has fallen out of any reasonable range at q.
+func (r *run) runsAway(q *point) bool {
+	return q.value < r.startValue && kernel.Norm(q.z[:r.nx]) > 1e14*(1+r.startSize) || q.value < -1e60*(1+math.Abs(r.startValue))
+}
+
+func (r *run) diverged() error {
+	return fmt.Errorf("%w: P(x) = max_y f(x, y) fell to %.3g at ‖x‖ = %.2g and seems unbounded below; check the signs, or regularise x",
+		solver.ErrDiverged, r.here.value, kernel.Norm(r.here.z[:r.nx]))
+}
+
+// Confirm implements solver.Confirmer.
+func (r *run) Confirm(z []float64) bool {
+	if r.refusal = r.arrive(z); r.refusal == nil && !r.strictMaximum() {
+		r.refusal = r.notConcave()
+	}
+	if r.refusal != nil {
+		return false
+	}
+	r.findExit()
+	return !r.exit.found
+}
+
+// Primal implements solver.PrimalReporter.
+func (r *run) Primal(z []float64) (gradNorm, minEigenvalue float64) {
+	if r.arrive(z) != nil {
+		return math.NaN(), math.NaN()
+	}
+	return kernel.Norm(r.gradient()), r.leastCurvature()
+}
+
+// Persist implements solver.Resumable.
+func (r *run) Persist(s solver.State) {
+	s.Bool("settled", &r.settled)
+	s.Floats("z", &r.here.z)
+	s.Floats("field", &r.here.field)
+	s.Float("value", &r.here.value)
+	s.Bool("exact-y", &r.exact)
+	s.Int("steps", &r.steps)
+	s.Int("work", &r.work)
+	s.Int("convex-trials", &r.convexTrials)
+	s.Int("exits", &r.exits)
+	s.Int("idle", &r.idle)
+	s.Float("lowest-value", &r.lowest)
+	s.Float("least-residual", &r.leastResidual)
+	r.mover.persist(s)
+}
