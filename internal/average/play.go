@@ -144,3 +144,20 @@ func CheckOption(m solver.Method, name string, value float64) error {
 	}
 	return nil
 }
+
+// Diameter returns a set's greatest width along an axis or the main diagonal,
+// or +Inf if it is unknown. That is the diameter of a ball or a cube.
+func Diameter(s set.Set, n int) (width float64) {
+	supporter, ok := s.(set.Supporter)
+	if !ok {
+		return math.Inf(1)
+	}
+	for _, k := range []int{1, n} {
+		c := make([]float64, n)
+		kernel.Fill(c[:k], 1/math.Sqrt(float64(k)))
+		up := supporter.Support(c)
+		kernel.Scale(c, -1, c)
+		width = max(width, up+supporter.Support(c))
+	}
+	return width
+}

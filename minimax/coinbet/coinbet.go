@@ -40,8 +40,9 @@ func (m MinMax) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err := average.CheckOption(m, "GradBound", m.GradBound); err != nil {
 		return nil, err
 	}
+	newGambler := gamblers(m.GradBound)
 	return average.NewPlay(p, z, func(b solver.Block, start []float64) average.Learner {
-		return newGambler(b.Set, start, m.GradBound)
+		return newGambler(b, start)
 	}), nil
 }
 
@@ -70,10 +71,11 @@ func (m Simplex) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err := cmp.Or(average.CheckOption(m, "GradBound", m.GradBound), average.CheckOption(m, "RewardRange", m.RewardRange)); err != nil {
 		return nil, err
 	}
+	newGambler := gamblers(m.GradBound)
 	return average.NewPlay(p, z, func(b solver.Block, start []float64) average.Learner {
 		if average.OnSimplex(b) {
 			return newExperts(start, m.RewardRange)
 		}
-		return newGambler(b.Set, start, m.GradBound)
+		return newGambler(b, start)
 	}), nil
 }

@@ -1,8 +1,12 @@
 package coinbet
 
 import (
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle-go/saddle/internal/average"
 	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -54,6 +58,8 @@ type gambler struct {
 	origin []float64 // x₀
 	stake  float64   // the length that a wealth of 1 stands for
 
+	shared *float64 // the largest gradient norm of the gamblers that share a bound
+
 	sum           []float64 // of the coins, which are negated gradients
 	wealth, clock float64
 	coin          []float64
@@ -61,8 +67,22 @@ type gambler struct {
 
 func newGambler(s set.Set, start []float64, bound float64) *gambler {
 	return &gambler{
-		units: units{bound, bound > 0}, set: s, origin: start, stake: 1, wealth: 1,
+		units: units{bound, bound > 0}, set: s, origin: start, stake: 1, wealth: 1, shared: new(float64),
 		sum: make([]float64, len(start)), coin: slices.Clone(start),
+	}
+}
+
+// gamblers returns a maker of gamblers for one problem. Those in unbounded sets
+// share their gradient bound. Otherwise one's long bet would raise another's
+// bound and so the losses that it can bear, and the two could run away.
+func gamblers(bound float64) func(b solver.Block, start []float64) *gambler {
+	shared := new(float64)
+	return func(b solver.Block, start []float64) *gambler {
+		g := newGambler(b.Set, start, bound)
+		if math.IsInf(average.Diameter(b.Set, len(start)), 1) {
+			g.shared = shared
+		}
+		return g
 	}
 }
 
@@ -78,7 +98,8 @@ func (g *gambler) wish(dst []float64) {
 // Next implements average.Learner.
 func (g *gambler) Next(x, grad []float64) {
 	norm := kernel.Norm(grad)
-	factor, ratio := g.observe(norm)
+	*g.shared = max(*g.shared, norm)
+	factor, ratio := g.observe(*g.shared)
 
 	// The coin leads back from x̃ to x if the set, or the edge of the objective's
 	// domain, has parted them by more than a projection's rounding error.
@@ -106,6 +127,7 @@ func (g *gambler) Next(x, grad []float64) {
 // Persist implements average.Learner.
 func (g *gambler) Persist(s solver.State) {
 	s.Float("bound", &g.bound)
+	s.Float("shared-bound", g.shared)
 	s.Floats("origin", &g.origin)
 	s.Float("stake", &g.stake)
 	s.Floats("coins", &g.sum)
@@ -113,9 +135,12 @@ func (g *gambler) Persist(s solver.State) {
 	s.Float("clock", &g.clock)
 }
 
-// restart begins again at origin, with the same stake.
-func (g *gambler) restart(origin []float64, bound float64) {
-	copy(g.origin, origin)
+// restart implements restarter.
+func (g *gambler) restart(mean []float64, restake func(stake, moved, size float64) float64) {
+	g.stake = restake(g.stake, floats.Distance(mean, g.origin, 2), kernel.Norm(mean))
+	copy(g.origin, mean)
 	clear(g.sum)
-	g.bound, g.wealth, g.clock = bound, 1, 0
+	if g.wealth, g.clock, *g.shared = 1, 0, 0; !g.given {
+		g.bound = 0
+	}
 }

@@ -13,24 +13,28 @@ import (
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
-// Restarted is the paper's Algorithm 3: it runs [MinMax] in stages, each from
-// the mean of the last, and so turns a nearer start into a faster rate.
+// Restarted is the paper's Algorithm 3: it runs [MinMax] in stages that grow
+// geometrically, each from the mean of the last, and so turns a nearer start
+// into a faster rate. The answer is the mean of the last finished stage, with
+// that mean's bound on the gap.
 //
-// By default it also fits each stage to the last. A gambler's first wealth is
-// the distance that its variable moved, so the bets shrink with the error. The
+// By default it also fits each stage to the last. A gambler's first wealth
+// follows the distance that it moved, so the bets shrink with the error. The
 // mean is tapered at both ends of the stage, which cancels oscillation far
-// better than equal weights do. Stages lengthen only when the moves stop
-// shrinking, so that sharp kinks are reached at a linear rate. The answer is
-// the mean of the last finished stage, with that mean's bound on the gap.
+// better than equal weights do. A variable that is free or in a box has a
+// gambler for each coordinate. Sharp kinks are then reached to rounding error,
+// where the run ends as Stalled, since the residual does not vanish there.
 //
 // On a smooth problem firstorder.Extragradient is usually faster.
 type Restarted struct {
-	// GradBound is as in [MinMax]. By default each stage finds its own.
+	// GradBound is as in [MinMax], and with it each variable has one gambler. By
+	// default each stage finds its own bounds.
 	GradBound float64
 	// Stage is the number of steps in the first stage. The default is 32.
 	Stage int
 	// Growth, if set, is the ratio of each stage's length to the last one's, at
-	// least 1. The stages are then plain runs of [MinMax], as in the paper.
+	// least 1, and the stages are plain runs of [MinMax], as in the paper. By
+	// default it is 1.1 while the moves keep halving, and more otherwise.
 	Growth float64
 }
 
@@ -46,34 +50,56 @@ func (m Restarted) Start(p solver.Problem, z []float64) (solver.Stepper, error) 
 	if 0 < m.Growth && m.Growth < 1 {
 		return nil, fmt.Errorf("%s: the option Growth is %g; give at least 1, or 0 for the default", m.Name(), m.Growth)
 	}
-	r := &restartedRun{Restarted: m, length: float64(cmp.Or(m.Stage, 32)), answer: slices.Clone(z), gap: math.Inf(1), moved: math.Inf(1), leastGap: math.Inf(1)}
+	r := &restartedRun{
+		growth: m.Growth, length: float64(cmp.Or(m.Stage, 32)), origin: slices.Clone(z),
+		gap: math.Inf(1), moved: math.Inf(1), leastGap: math.Inf(1),
+	}
+	newGambler := gamblers(m.GradBound)
 	r.play = average.NewPlay(p, z, func(b solver.Block, start []float64) average.Learner {
-		r.gamblers = append(r.gamblers, newGambler(b.Set, start, m.GradBound))
-		return r.gamblers[len(r.gamblers)-1]
+		var g restarter
+		if m.Growth == 0 && m.GradBound == 0 && separable(b.Set) {
+			g = newCoordinates(b.Set, start)
+		} else {
+			g = newGambler(b, start)
+		}
+		r.gamblers = append(r.gamblers, g)
+		return g
 	})
 	return r, nil
 }
 
+// restarter is a learner that can begin again.
+type restarter interface {
+	average.Learner
+	// restart makes mean the origin, and has restake set each gambler's stake.
+	restart(mean []float64, restake func(stake, moved, size float64) float64)
+}
+
 type restartedRun struct {
-	Restarted
+	growth   float64 // 0 to adapt
 	play     *average.Play
-	gamblers []*gambler
+	gamblers []restarter
 
 	length float64 // of this stage
 	began  int     // the rounds before it
-	// The last finished stage's mean, its gap, and its distance from the one before.
-	answer     []float64
+	// The last stage's mean, its gap, and its distance from the one before.
+	origin     []float64
 	gap, moved float64
 
 	leastGap float64
 	idle     int // stages in a row that changed nothing
 }
 
+// A move is lost in rounding below this part of a point's size. The floor stands
+// in for that at the origin.
+const resolution, floor = 1e-14, 1e-20
+
 func (r *restartedRun) Step(it *solver.Iterate) error {
 	play, p := r.play, r.play.Problem
 	round, length, weight := float64(play.Rounds-r.began+1), math.Floor(r.length), 1.0
-	if r.Growth == 0 {
-		weight = math.Pow(math.Sin(math.Pi*round/(length+1)), 2)
+	if r.growth == 0 {
+		taper := math.Sin(math.Pi * round / (length + 1))
+		weight = taper * taper
 	}
 	var check []float64
 	if it.Skip = !average.Due(play.Rounds + 1); !it.Skip && round < length {
@@ -83,14 +109,15 @@ func (r *restartedRun) Step(it *solver.Iterate) error {
 	if it.Best = true; err != nil || solved {
 		return err
 	}
-	switch {
-	case round >= length:
+	if round >= length {
 		it.Skip, err = it.Skip && length < 16, r.restart()
-	case r.began == 0:
-		play.Mean.Point(p, r.answer)
-		r.gap = play.Mean.Gap(p)
 	}
-	copy(it.Z, r.answer)
+	if r.began == 0 {
+		play.Mean.Point(p, it.Z)
+		it.Gap = play.Mean.Gap(p)
+		return nil
+	}
+	copy(it.Z, r.origin)
 	it.Gap = r.gap
 	return err
 }
@@ -98,45 +125,51 @@ func (r *restartedRun) Step(it *solver.Iterate) error {
 // restart ends a stage, and begins the next at its mean.
 func (r *restartedRun) restart() error {
 	play, p := r.play, r.play.Problem
-	play.Mean.Point(p, r.answer)
+	play.Mean.Point(p, play.Point)
+	moved := floats.Distance(play.Point, r.origin, 2)
+	copy(r.origin, play.Point)
 	r.gap, r.began = play.Mean.Gap(p), play.Rounds
 	play.Mean.Reset()
-	copy(play.Point, r.answer)
-
-	moved, size := 0.0, 0.0
 	for i, b := range p.Info().Blocks {
-		g, mean := r.gamblers[i], r.answer[b.Lo:b.Hi]
-		distance := floats.Distance(mean, g.origin, 2)
-		moved, size = math.Hypot(moved, distance), math.Hypot(size, kernel.Norm(mean))
-		if r.Growth == 0 {
-			g.stake = max(K[0]*distance, g.stake/K[1], 1e-14*kernel.Norm(mean), 1e-30)
-		}
-		g.restart(mean, r.GradBound)
+		r.gamblers[i].restart(r.origin[b.Lo:b.Hi], r.restake)
 	}
-	if r.Growth > 0 {
-		r.length *= r.Growth
-	} else if moved > K[2]*r.moved {
-		r.length *= K[3]
-	}
-	r.moved = moved
-	if r.idle++; moved > 1e-14*size+1e-30 || r.gap < 0.9*r.leastGap {
+
+	if r.idle++; moved > resolution*kernel.Norm(r.origin)+floor || r.gap < 0.9*r.leastGap {
 		r.idle = 0
 	}
-	if r.leastGap = min(r.leastGap, r.gap); r.idle >= 8 {
+	switch {
+	case r.growth > 0:
+		r.length *= r.growth
+	case r.idle > 0: // a slow drift shows only in a longer stage
+		r.length *= 2
+	case moved > r.moved/2:
+		r.length *= 1.3
+	default:
+		r.length *= 1.1
+	}
+	if r.moved, r.leastGap = moved, min(r.leastGap, r.gap); r.idle >= 4 {
 		return fmt.Errorf("%w: the answer has stopped changing; at a kink the residual stays large even at the solution, so bound the variables and judge it by the gap", solver.ErrStalled)
 	}
 	return nil
 }
 
-var K = [8]float64{1, 4, 0.5, 1.3}
+// restake returns the next stake of a gambler whose mean, of the given size,
+// moved that far. Late in a stage of T rounds a stake s acts as a step of s/T,
+// and the best step for going a distance d is d/√T.
+func (r *restartedRun) restake(stake, moved, size float64) float64 {
+	if r.growth > 0 {
+		return stake
+	}
+	return max(2*math.Sqrt(r.length)*moved, stake/4, resolution*size, floor)
+}
 
 func (r *restartedRun) Persist(s solver.State) {
 	r.play.Persist(s)
 	s.Float("stage-length", &r.length)
 	s.Int("stage-start", &r.began)
-	s.Floats("answer", &r.answer)
+	s.Floats("stage-origin", &r.origin)
 	s.Float("gap", &r.gap)
 	s.Float("moved", &r.moved)
 	s.Float("least-gap", &r.leastGap)
-	s.Int("idle", &r.idle)
+	s.Int("idle-stages", &r.idle)
 }

@@ -69,7 +69,7 @@ type descent struct {
 }
 
 func newDescent(s set.Set, start []float64, p pace) *descent {
-	d := &descent{pace: p, set: s, start: start, reach: diameter(s, len(start))}
+	d := &descent{pace: p, set: s, start: start, reach: average.Diameter(s, len(start))}
 	if p.horizon == 0 || math.IsInf(d.reach, 1) {
 		d.reach = min(d.reach, 1+kernel.Norm(start))
 	}
@@ -87,21 +87,4 @@ func (d *descent) Next(x, grad []float64) {
 func (d *descent) Persist(s solver.State) {
 	s.Float("gradients", &d.seen)
 	s.Float("reach", &d.reach)
-}
-
-// diameter returns a set's greatest width along an axis or the main diagonal,
-// or +Inf if it is unknown. That is the diameter of a ball or a cube.
-func diameter(s set.Set, n int) (width float64) {
-	supporter, ok := s.(set.Supporter)
-	if !ok {
-		return math.Inf(1)
-	}
-	for _, k := range []int{1, n} {
-		c := make([]float64, n)
-		kernel.Fill(c[:k], 1/math.Sqrt(float64(k)))
-		up := supporter.Support(c)
-		kernel.Scale(c, -1, c)
-		width = max(width, up+supporter.Support(c))
-	}
-	return width
 }

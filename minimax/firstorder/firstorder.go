@@ -121,22 +121,33 @@ func firstStep(p solver.Problem, a point, probes int) float64 {
 	return step
 }
 
-// idleness counts consecutive steps that moved z by no more than rounding.
-type idleness int
+// idleness counts consecutive steps that moved z by little more than rounding
+// and did not lower the residual.
+type idleness struct {
+	count int
+	least float64 // the residual when the count began
+}
 
-// observe takes in one step, and ends the run after many such.
-func (n *idleness) observe(from, to []float64) error {
-	if *n++; distance(from, to) > 1e-15*kernel.Norm(to)+1e-150 {
-		*n = 0
+// observe takes in one step, and ends the run after many idle ones.
+func (n *idleness) observe(p solver.Problem, from, to []float64) error {
+	if distance(from, to) > 1e-13*kernel.Norm(to)+1e-140 {
+		n.count = 0
+		return nil
 	}
-	if n.stalled() {
+	if residual := p.Residual(to); n.count == 0 || residual < 0.999*n.least {
+		n.count, n.least = 0, residual
+	}
+	if n.count++; n.stalled() {
 		return errIdle
 	}
 	return nil
 }
 
-func (n idleness) stalled() bool { return n >= 100 }
+func (n *idleness) stalled() bool { return n.count >= 200 }
 
-func (n *idleness) persist(s solver.State) { s.Int("idle", (*int)(n)) }
+func (n *idleness) persist(s solver.State) {
+	s.Int("idle-steps", &n.count)
+	s.Float("idle-residual", &n.least)
+}
 
 var errIdle = fmt.Errorf("%w: the steps have shrunk to rounding error; raise Tol, or if the objective has a kink here use restart-cb-min-max", solver.ErrStalled)

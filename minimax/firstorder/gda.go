@@ -33,7 +33,7 @@ func (m GDA) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err := cmp.Or(average.CheckOption(m, "StepX", m.StepX), average.CheckOption(m, "StepY", m.StepY)); err != nil {
 		return nil, err
 	}
-	return &gdaRun{GDA: m, p: p, current: pointAt(p, z), next: newPoint(z), sizes: steps{p.Info().NX, m.StepX, m.StepY}, least: math.Inf(1)}, nil
+	return &gdaRun{GDA: m, p: p, current: pointAt(p, z), next: newPoint(z), sizes: steps{p.Info().NX, m.StepX, m.StepY}, least: math.Inf(1), caution: 1}, nil
 }
 
 type gdaRun struct {
@@ -44,6 +44,7 @@ type gdaRun struct {
 	taken, due    int // steps so far, and at the next estimate
 	idle          idleness
 	least         float64 // the least residual at an estimate
+	caution       float64 // a factor on the coupling, raised by instability
 	strikes       int     // estimates in a row that found neither curvature nor progress
 	lanczos       krylov.Lanczos
 }
@@ -59,12 +60,12 @@ func (r *gdaRun) Step(it *solver.Iterate) error {
 	d := r.sizes
 	for range maxTrials {
 		d.descend(r.p, r.next.z, r.current.z, r.current.field)
-		// Steps that fit the curvature have a strain below 2.
-		if r.next.evaluate(r.p) && (r.StepX+r.StepY > 0 || d.strain(r.current, r.next) <= 2) {
+		// Steps that fit the curvature have a strain of about 1 at most.
+		if r.next.evaluate(r.p) && (r.StepX+r.StepY > 0 || d.strain(r.current, r.next) <= 1.25) {
 			r.taken++
 			r.current, r.next = r.next, r.current
 			copy(it.Z, r.current.z)
-			return r.idle.observe(r.next.z, r.current.z)
+			return r.idle.observe(r.p, r.next.z, r.current.z)
 		}
 		d, r.due = d.times(0.5), min(r.due, r.taken+10)
 	}
@@ -88,16 +89,25 @@ func scales(slow, fast spectrum, coupling float64) (slowStep, fastStep float64) 
 
 func (r *gdaRun) estimate() error {
 	p, z, info := r.p, r.current.z, r.p.Info()
-	x := r.spectrum(info.NX, func(dst, v []float64) { p.HVP(dst, z, v, solver.X, solver.X) })
-	y := r.spectrum(info.NY, func(dst, v []float64) {
+	fieldX, fieldY := r.current.field[:info.NX], r.current.field[info.NX:]
+	x := r.spectrum(fieldX, func(dst, v []float64) { p.HVP(dst, z, v, solver.X, solver.X) })
+	y := r.spectrum(fieldY, func(dst, v []float64) {
 		p.HVP(dst, z, v, solver.Y, solver.Y)
 		kernel.Scale(dst, -1, dst)
 	})
 	through := r.next.z[:info.NX]
-	coupling := math.Sqrt(r.spectrum(info.NY, func(dst, v []float64) {
+	coupling := math.Sqrt(r.spectrum(fieldY, func(dst, v []float64) {
 		p.HVP(through, z, v, solver.X, solver.Y)
 		p.HVP(dst, z, through, solver.Y, solver.X)
 	}).norm)
+
+	// Lanczos overestimates a small curvature. If f is convex-concave here, a
+	// growing residual shows that.
+	residual := p.Residual(z)
+	if x.definite() && y.definite() && residual > 4*r.least {
+		r.caution, r.least = 2*r.caution, residual
+	}
+	coupling *= r.caution
 
 	var stepX, stepY float64
 	if y.definite() {
@@ -108,7 +118,6 @@ func (r *gdaRun) estimate() error {
 			stepX, stepY = fast, slow
 		}
 	}
-	residual := p.Residual(z)
 	if r.strikes++; stepX > 0 || coupling == 0 || residual < r.least {
 		r.strikes = 0
 	}
@@ -123,16 +132,22 @@ func (r *gdaRun) estimate() error {
 	return nil
 }
 
-// spectrum estimates an operator's by a few Lanczos steps. It is zero where the
-// products are not finite, and the test of strain then sets the step.
-func (r *gdaRun) spectrum(n int, a krylov.Operator) spectrum {
+// spectrum estimates an operator's by a few Lanczos steps. They start near the
+// player's field, in which the slowest modes and any unstable one stand out. It
+// is zero where the products are not finite, and the test of strain then sets
+// the step.
+func (r *gdaRun) spectrum(field []float64, a krylov.Operator) spectrum {
 	const lanczosSteps = 12
+	n := len(field)
 	if n == 0 {
 		return spectrum{}
 	}
 	from, rng, l := make([]float64, n), r.p.Info().Rand(r.taken), &r.lanczos
 	for i := range from {
 		from[i] = rng.NormFloat64()
+	}
+	if norm := kernel.Norm(field); norm > 1e-150 {
+		kernel.Axpy(from, 100*kernel.Norm(from)/norm, field)
 	}
 	for l.Start(a, from); len(l.Alpha) < lanczosSteps && l.Step(); {
 	}
@@ -153,5 +168,6 @@ func (r *gdaRun) Persist(s solver.State) {
 	s.Int("steps", &r.taken)
 	s.Int("next-estimate", &r.due)
 	s.Float("least-residual", &r.least)
+	s.Float("caution", &r.caution)
 	s.Int("strikes", &r.strikes)
 }

@@ -58,7 +58,7 @@ func (s *search) backtrack(target, limit float64, try func(step float64) (strain
 func (s *search) accept(next *point) error {
 	s.taken++
 	s.current, *next = *next, s.current
-	return s.idle.observe(next.z, s.current.z)
+	return s.idle.observe(s.p, next.z, s.current.z)
 }
 
 // Confirm implements solver.Confirmer. On bounded sets it holds out for a
