@@ -155,12 +155,13 @@ func (r *restartedRun) restart() error {
 
 // restake returns the next stake of a gambler whose mean, of the given size,
 // moved that far. Late in a stage of T rounds a stake s acts as a step of s/T,
-// and the best step for going a distance d is d/√T.
+// and the best step for going a distance d is d/√T. The cap keeps the error of
+// wild early bets from feeding the next stake.
 func (r *restartedRun) restake(stake, moved, size float64) float64 {
 	if r.growth > 0 {
 		return stake
 	}
-	return max(2*math.Sqrt(r.length)*moved, stake/4, resolution*size, floor)
+	return min(max(2*math.Sqrt(r.length)*moved, stake/4, resolution*size, floor), max(1, size, moved))
 }
 
 func (r *restartedRun) Persist(s solver.State) {

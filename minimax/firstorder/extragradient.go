@@ -48,11 +48,11 @@ type extragradientRun struct {
 
 func (r *extragradientRun) Step(it *solver.Iterate) error {
 	balanced := steps{r.p.Info().NX, r.restarts.balance, 1 / r.restarts.balance}
-	step := r.backtrack(extraTarget, extraLimit, func(step float64) float64 { return r.try(balanced.times(step)) })
-	if step == 0 {
-		return average.ErrDomain
+	step, err := r.backtrack(extraTarget, extraLimit, func(step float64) float64 { return r.try(balanced.times(step)) })
+	if err != nil {
+		return err
 	}
-	err := r.accept(&r.next)
+	err = r.accept(&r.next)
 	if !r.fixed {
 		r.restarts.mean.Add(step, r.middle.z, r.middle.field)
 		r.restarts.consider(r.p, balanced.times(step), r.current)

@@ -14,6 +14,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle-go/saddle/internal/average"
 	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -151,3 +152,11 @@ func (n *idleness) persist(s solver.State) {
 }
 
 var errIdle = fmt.Errorf("%w: the steps have shrunk to rounding error; raise Tol, or if the objective has a kink here use restart-cb-min-max", solver.ErrStalled)
+
+// exhausted explains a failed line search by whether its last trial was finite.
+func exhausted(finite bool) error {
+	if finite {
+		return errIdle
+	}
+	return average.ErrDomain
+}

@@ -44,6 +44,7 @@ type gdaRun struct {
 	taken, due    int // steps so far, and at the next estimate
 	idle          idleness
 	least         float64 // the least residual at an estimate
+	fastX         bool    // x follows y, and not the reverse
 	caution       float64 // a factor on the coupling, raised by instability
 	strikes       int     // estimates in a row that found neither curvature nor progress
 	lanczos       krylov.Lanczos
@@ -57,11 +58,11 @@ func (r *gdaRun) Step(it *solver.Iterate) error {
 		}
 		r.due = r.taken + min(1+r.taken/2, 100)
 	}
-	d := r.sizes
+	d, finite := r.sizes, false
 	for range maxTrials {
 		d.descend(r.p, r.next.z, r.current.z, r.current.field)
 		// Steps that fit the curvature have a strain of about 1 at most.
-		if r.next.evaluate(r.p) && (r.StepX+r.StepY > 0 || d.strain(r.current, r.next) <= 1.25) {
+		if finite = r.next.evaluate(r.p); finite && (r.StepX+r.StepY > 0 || d.strain(r.current, r.next) <= 1.25) {
 			r.taken++
 			r.current, r.next = r.next, r.current
 			copy(it.Z, r.current.z)
@@ -69,7 +70,7 @@ func (r *gdaRun) Step(it *solver.Iterate) error {
 		}
 		d, r.due = d.times(0.5), min(r.due, r.taken+10)
 	}
-	return average.ErrDomain
+	return exhausted(finite)
 }
 
 // spectrum holds the least and the largest magnitude of the eigenvalues of a
@@ -113,10 +114,17 @@ func (r *gdaRun) estimate() error {
 	if y.definite() {
 		stepX, stepY = scales(x, y, coupling)
 	}
-	if x.definite() {
-		if slow, fast := scales(y, x, coupling); slow*fast > stepX*stepY {
-			stepX, stepY = fast, slow
-		}
+	// Players that took turns at being fast would trade best responses, which can
+	// diverge. So the roles change only for a large gain.
+	reluctance := 1e3
+	if r.fastX {
+		reluctance = 1e-3
+	} else if r.taken == 0 {
+		reluctance = 1
+	}
+	slow, fast := scales(y, x, coupling)
+	if r.fastX = x.definite() && slow*fast > reluctance*stepX*stepY; r.fastX {
+		stepX, stepY = fast, slow
 	}
 	if r.strikes++; stepX > 0 || coupling == 0 || residual < r.least {
 		r.strikes = 0
@@ -169,5 +177,6 @@ func (r *gdaRun) Persist(s solver.State) {
 	s.Int("next-estimate", &r.due)
 	s.Float("least-residual", &r.least)
 	s.Float("caution", &r.caution)
+	s.Bool("fast-x", &r.fastX)
 	s.Int("strikes", &r.strikes)
 }

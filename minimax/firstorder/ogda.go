@@ -43,9 +43,9 @@ type ogdaRun struct {
 }
 
 func (r *ogdaRun) Step(it *solver.Iterate) error {
-	step := r.backtrack(optimisticTarget, optimisticLimit, r.try)
-	if step == 0 {
-		return average.ErrDomain
+	step, err := r.backtrack(optimisticTarget, optimisticLimit, r.try)
+	if err != nil {
+		return err
 	}
 	for i, v := range r.current.field {
 		r.correction[i] = step * (v - r.next.field[i])

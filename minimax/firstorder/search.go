@@ -28,30 +28,30 @@ func newSearch(p solver.Problem, z []float64, step, target float64) search {
 }
 
 // backtrack calls try with shorter steps until the strain that it returns is at
-// most limit, and returns the step taken, or 0. Strain is step size times
+// most limit, and returns the step taken. Strain is step size times
 // Lipschitz constant, or NaN outside the domain. The next search begins with
 // the step that would have given the target strain, as far as growth allows.
-func (s *search) backtrack(target, limit float64, try func(step float64) (strain float64)) float64 {
-	step := s.step
+func (s *search) backtrack(target, limit float64, try func(step float64) (strain float64)) (float64, error) {
+	step, strain := s.step, 0.0
 	for range maxTrials {
-		strain := try(step)
+		strain = try(step)
 		switch {
 		case math.IsNaN(strain):
 			step /= 2
 		case s.fixed:
-			return step
+			return step, nil
 		case strain <= limit:
 			growth := 1.2
 			if strain < target/16 {
 				growth = 2
 			}
 			s.step = min(max(step*min(target/strain, growth), 1e-150), 1e150)
-			return step
+			return step, nil
 		default:
 			step *= max(target/strain, 0.1)
 		}
 	}
-	return 0
+	return 0, exhausted(!math.IsNaN(strain))
 }
 
 // accept makes next the current point, and leaves the old one in its place.
