@@ -63,6 +63,7 @@ type gambler struct {
 	sum           []float64 // of the coins, which are negated gradients
 	wealth, clock float64
 	coin          []float64
+	hint          []float64 // if not nil, the last coin, which is counted twice
 }
 
 func newGambler(s set.Set, start []float64, bound float64) *gambler {
@@ -93,6 +94,9 @@ func (g *gambler) bet() float64 { return g.stake * g.wealth / (g.clock + 1) }
 func (g *gambler) wish(dst []float64) {
 	copy(dst, g.origin)
 	kernel.Axpy(dst, g.bet(), g.sum)
+	if g.hint != nil {
+		kernel.Axpy(dst, g.bet(), g.hint)
+	}
 }
 
 // Next implements average.Learner.
@@ -118,7 +122,9 @@ func (g *gambler) Next(x, grad []float64) {
 		kernel.Scale(g.sum, ratio, g.sum)
 		g.wealth, g.clock = 1+ratio*(g.wealth-1), ratio*g.clock
 	}
-	g.wealth = min(g.wealth, maxWealth)
+	if g.wealth = min(g.wealth, maxWealth); g.hint != nil {
+		kernel.Scale(g.hint, ratio, g.coin)
+	}
 	if g.wish(x); g.set != nil {
 		g.set.Project(x)
 	}
@@ -131,6 +137,7 @@ func (g *gambler) Persist(s solver.State) {
 	s.Floats("origin", &g.origin)
 	s.Float("stake", &g.stake)
 	s.Floats("coins", &g.sum)
+	s.Floats("hint", &g.hint)
 	s.Float("wealth", &g.wealth)
 	s.Float("clock", &g.clock)
 }
@@ -140,6 +147,7 @@ func (g *gambler) restart(mean []float64, restake func(stake, moved, size float6
 	g.stake = restake(g.stake, floats.Distance(mean, g.origin, 2), kernel.Norm(mean))
 	copy(g.origin, mean)
 	clear(g.sum)
+	clear(g.hint)
 	if g.wealth, g.clock, *g.shared = 1, 0, 0; !g.given {
 		g.bound = 0
 	}

@@ -22,7 +22,8 @@ import (
 // follows the distance that it moved, so the bets shrink with the error. The
 // mean is tapered at both ends of the stage, which cancels oscillation far
 // better than equal weights do. A variable that is free or in a box has a
-// gambler for each coordinate. Sharp kinks are then reached to rounding error,
+// gambler for each coordinate, and in any other set the gambler ignores what
+// only presses on the boundary. Sharp kinks are then reached to rounding error,
 // where the run ends as Stalled, since the residual does not vanish there.
 //
 // On a smooth problem firstorder.Extragradient is usually faster.
@@ -57,10 +58,13 @@ func (m Restarted) Start(p solver.Problem, z []float64) (solver.Stepper, error) 
 	newGambler := gamblers(m.GradBound)
 	r.play = average.NewPlay(p, z, func(b solver.Block, start []float64) average.Learner {
 		var g restarter
-		if m.Growth == 0 && m.GradBound == 0 && separable(b.Set) {
-			g = newCoordinates(b.Set, start)
-		} else {
+		switch {
+		case m.Growth > 0 || m.GradBound > 0:
 			g = newGambler(b, start)
+		case separable(b.Set):
+			g = newCoordinates(b.Set, start)
+		default:
+			g = newTangent(newGambler(b, start))
 		}
 		r.gamblers = append(r.gamblers, g)
 		return g
