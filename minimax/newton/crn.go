@@ -24,8 +24,9 @@ type CRN struct {
 	// Mu is the modulus of strong convexity and concavity. The default is an
 	// estimate of the least curvature at each point.
 	Mu float64
-	// Gamma is the γ that each iteration tries first. The default is the least
-	// 3μ²/(4·max(‖∇x f‖, ‖∇y f‖)) so far, which needs no shrinking.
+	// Gamma is the γ that each iteration tries first. The default is half the ρ that
+	// the last step showed, and at most 3μ²/(4·max(‖∇x f‖, ‖∇y f‖)), which needs no
+	// shrinking.
 	Gamma float64
 	// Shrink, below 1, is the factor on γ. The default is 0.5.
 	Shrink float64
@@ -46,13 +47,13 @@ func (m CRN) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &strongRun{descent: d, options: m, gamma: m.Gamma}, nil
+	return &strongRun{descent: d, options: m, rho: math.MaxFloat64}, nil
 }
 
 type strongRun struct {
 	*descent
 	options CRN
-	gamma   float64 // 0 before the first step, unless it was given
+	rho     float64 // as the last step showed it
 }
 
 // Step implements solver.Stepper.
@@ -67,19 +68,18 @@ func (r *strongRun) Step(it *solver.Iterate) error {
 		return solver.Unsuitable(r.method, "the objective is not strongly convex in x and strongly concave in y", HomotopyCRN{}.Name())
 	}
 	mu = cmp.Or(r.options.Mu, mu)
-	if r.regularise(it.Z); r.options.Gamma == 0 {
-		safe := r.safeGamma(mu)
-		r.gamma = min(cmp.Or(r.gamma, safe), safe)
-	}
-	if _, err := r.descend(it.Z, r.gamma, mu, r.options.Alpha); err != nil {
+	r.regularise(it.Z)
+	gamma := cmp.Or(r.options.Gamma, min(r.rho/2, r.safeGamma(mu)))
+	if _, err := r.descend(it.Z, gamma, mu, r.options.Alpha); err != nil {
 		return err
 	}
+	r.rho = r.trial.lipschitz()
 	return r.watchdog.check(it.Z, r.trial.residual, r.trial.length)
 }
 
 // Persist implements solver.Resumable.
 func (r *strongRun) Persist(s solver.State) {
-	s.Float("gamma", &r.gamma)
+	s.Float("rho", &r.rho)
 	r.descent.Persist(s)
 }
 

@@ -34,7 +34,8 @@ type extrapolation struct {
 	centre    []float64 // ẑ
 	field     []float64 // F(ẑ)
 	trial     trial
-	restarted float64 // the residual at the last restart
+	milestone float64 // the residual at the last gain
+	unearned  int     // jumps since then
 	average   average
 	watchdog  watchdog
 }
@@ -44,10 +45,10 @@ func newExtrapolation(method string, p solver.Problem, z []float64, sub subprobl
 	e := &extrapolation{
 		p: p, sub: sub, boldness: 4, adaptive: rho == 0, useAverage: useAverage, rho: rho,
 		centre: slices.Clone(z), field: make([]float64, len(z)), trial: newTrial(len(z)),
-		restarted: p.Residual(z), watchdog: watchdog{method: method, patient: rho > 0},
+		milestone: p.Residual(z), watchdog: watchdog{method: method, patient: rho > 0},
 	}
 	if copy(e.trial.z, z); e.adaptive {
-		e.rho = e.restarted / (6 * reach(z) * reach(z))
+		e.rho = e.milestone / (6 * reach(z) * reach(z))
 	}
 	return e
 }
@@ -67,10 +68,9 @@ func (e *extrapolation) Step(it *solver.Iterate) error {
 	if err != nil {
 		return err
 	}
-	restart := e.mayRestart()
-	if restart {
+	if e.jumps() {
 		copy(e.centre, t.z)
-		e.restarted, e.average.weight = t.residual, 0
+		e.average.weight = 0
 	} else {
 		kernel.Axpy(e.centre, -lambda, t.field)
 	}
@@ -84,33 +84,54 @@ func (e *extrapolation) Step(it *solver.Iterate) error {
 	return e.watchdog.check(t.z, t.residual, t.length)
 }
 
-// mayRestart reports whether ẑ should jump to the trial point. The published
-// update covers less than half of Δ, so it converges only linearly. Either the
-// restarts end, and the guarantee holds from the last, or they drive F to 0.
-func (e *extrapolation) mayRestart() bool {
-	const fall = 0.8
-	return e.adaptive && !e.useAverage && e.trial.residual <= fall*e.restarted
+// gains reports whether the trial has cut the residual by a fifth since the last
+// one that did.
+func (e *extrapolation) gains() bool {
+	return e.adaptive && !e.useAverage && e.trial.residual <= 0.8*e.milestone
 }
 
-// advance finds an acceptable trial, with all the samples if a part will not do.
-func (e *extrapolation) advance() (lambda float64, err error) {
-	if e.sampler != nil {
+// jumps decides whether ẑ restarts at z. The published update covers less than
+// half of Δ, so it converges only linearly, and it throws the error of the
+// linearisation into the stiff directions. Jumps between gains are limited, so
+// either the gains drive F to 0, or the guarantee holds from the last jump on.
+func (e *extrapolation) jumps() bool {
+	const maxUnearned = 300
+	if e.gains() {
+		e.milestone, e.unearned = e.trial.residual, 0
+		return true
+	}
+	if !e.adaptive || e.useAverage || e.trial.residual > 2*e.milestone || e.unearned == maxUnearned {
+		return false
+	}
+	e.unearned++
+	return true
+}
+
+// errPoorSample says that a sampled Hessian was too far from the true one.
+var errPoorSample = errors.New("poor sample")
+
+// advance finds an acceptable trial, with larger samples until one will do.
+func (e *extrapolation) advance() (float64, error) {
+	for e.sampler != nil {
 		part, err := e.sampler.draw(e.centre, kernel.Norm(e.field))
 		if err != nil {
 			return 0, err
 		}
-		// A few terms need not be convex-concave when their sum is.
-		if part != nil {
-			if lambda, err = e.search(part); !errors.Is(err, solver.ErrUnsuitable) && !errors.Is(err, solver.ErrStalled) {
-				return lambda, err
-			}
+		if part == nil {
+			break
 		}
+		// Any failure may be the sample's: a few terms need not even be
+		// convex-concave when their sum is.
+		if lambda, err := e.search(part, true); err == nil {
+			return lambda, nil
+		}
+		e.sampler.enlarge()
 	}
-	return e.search(e.p)
+	return e.search(e.p, false)
 }
 
 // search raises ρ until a trial is acceptable, and sets the next iteration's ρ.
-func (e *extrapolation) search(from solver.Problem) (float64, error) {
+func (e *extrapolation) search(from solver.Problem, sampled bool) (float64, error) {
 	const maxFall, minRise, maxRise = 100, 3, 100
 	if err := e.sub.linearise(from, e.centre); err != nil {
 		return 0, err
@@ -130,10 +151,13 @@ func (e *extrapolation) search(from solver.Problem) (float64, error) {
 			continue
 		}
 		if !e.adaptive {
+			if sampled && !e.descends(lambda) {
+				return 0, errPoorSample
+			}
 			return lambda, nil
 		}
 		wanted := t.lipschitz() / e.boldness
-		if e.mayRestart() || e.descends(lambda) || t.residual <= e.p.Info().Tol {
+		if e.gains() || e.descends(lambda) || t.residual <= e.p.Info().Tol {
 			e.rho = clamp(wanted, rho/maxFall, rho*maxRise)
 			return lambda, nil
 		}
@@ -155,7 +179,8 @@ func (e *extrapolation) Persist(s solver.State) {
 	s.Float("rho", &e.rho)
 	s.Floats("centre", &e.centre)
 	s.Floats("last", &e.trial.z)
-	s.Float("restart_residual", &e.restarted)
+	s.Float("milestone_residual", &e.milestone)
+	s.Int("jumps_since_milestone", &e.unearned)
 	e.average.Persist(s)
 	e.watchdog.Persist(s)
 	if e.sub.Persist(s.Scope("subproblem")); e.sampler != nil {

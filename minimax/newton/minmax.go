@@ -25,8 +25,8 @@ import (
 // thousand unknowns use [InexactMinMax].
 type MinMax struct {
 	// Rho is a Lipschitz constant of the Hessian. If it is 0, ρ follows the
-	// measured error of the linearisation, and ẑ jumps to z whenever the residual
-	// has fallen by a fifth, which makes the last iterations Newton steps.
+	// measured error of the linearisation, and ẑ jumps to z for as long as the
+	// residual keeps falling, which makes the last iterations Newton steps.
 	Rho float64
 	// Average makes the answer the weighted average always, and rules out jumps.
 	Average bool

@@ -44,10 +44,13 @@ func newSampler(p solver.Problem, z []float64, scale, delta float64, nonUniform 
 // observe takes note of the residual that the last sample led to.
 func (s *sampler) observe(residual float64) {
 	if s.adaptive && residual > s.residual/2 {
-		s.least = 2 * s.size
+		s.enlarge()
 	}
 	s.residual = residual
 }
+
+// enlarge makes all later samples at least twice the size of the last.
+func (s *sampler) enlarge() { s.least = 2 * s.size }
 
 // draw returns the problem on a new sample, or nil if that would hold every row.
 func (s *sampler) draw(z []float64, residual float64) (solver.Problem, error) {

@@ -22,7 +22,7 @@ type semismooth struct {
 	at, try conePoint
 	gmres   krylov.GMRES
 
-	direction, rhs, inner []float64
+	direction, product, rhs, inner []float64
 }
 
 // conePoint is a w with what follows from it.
@@ -36,6 +36,7 @@ type conePoint struct {
 func newSemismooth(m *model, n int) *semismooth {
 	s := &semismooth{model: m, n: n, gmres: krylov.GMRES{Restart: maxFullBasis}}
 	allocate(n+2, &s.direction, &s.rhs, &s.inner)
+	allocate(n, &s.product)
 	for _, p := range []*conePoint{&s.at, &s.try} {
 		allocate(n+2, &p.w, &p.argument, &p.e)
 		allocate(n, &p.change)
@@ -44,10 +45,11 @@ func newSemismooth(m *model, n int) *semismooth {
 }
 
 func (s *semismooth) solve(step, change []float64, guess pair) {
-	const maxSteps, maxFailures = 200, 20
+	const maxSteps, maxFailures = 200, 10
 	s.times(change, s.field) // gauges J
 	s.t = 1 / (s.scale + 2*s.gamma*guess.norm())
 	clear(s.at.w)
+	clear(s.at.change)
 	copy(s.at.w[s.n:], guess[:])
 	s.evaluate(&s.at)
 	first, damping := s.at.norm, s.t*s.gamma*guess.norm()
@@ -55,14 +57,15 @@ func (s *semismooth) solve(step, change []float64, guess pair) {
 		s.eta = damping * s.at.norm / first
 		kernel.Scale(s.rhs, -1, s.at.e)
 		s.gmres.Solve(s.direction, s.system, s.rhs, 1e-3, min(2*s.n+4, maxProducts))
-		combine(s.try.w, s.at.w, 1, s.direction)
-		if s.evaluate(&s.try); s.try.norm <= 0.99*s.at.norm {
-			s.at, s.try = s.try, s.at
-			damping /= 4
-		} else {
+		switch share := s.lineSearch(steps == 0); {
+		case share == 0:
 			s.safeguard()
 			damping *= 10
 			failures++
+		case share < 0.25:
+			damping *= 4
+		default:
+			damping /= 4
 		}
 		if s.met(s.at.w[:s.n], s.at.change) || s.at.norm == 0 {
 			break
@@ -72,19 +75,44 @@ func (s *semismooth) solve(step, change []float64, guess pair) {
 	copy(change, s.at.change)
 }
 
+// lineSearch halves the direction until it lowers ‖E‖, and returns the share
+// taken, or 0. Each point is put on the surface of the cones, where the solution
+// lies: the surface curves, and off it ‖E‖ rejects good steps.
+func (s *semismooth) lineSearch(takeAny bool) float64 {
+	const leastShare = 1e-4
+	s.times(s.product, s.direction[:s.n])
+	for share := 1.0; share >= leastShare; share /= 2 {
+		s.moveTo(&s.try, share)
+		heights := lengthsOf(s.try.w[:s.n], s.nx)
+		copy(s.try.w[s.n:], heights[:])
+		if s.evaluate(&s.try); takeAny || s.try.norm <= (1-share/10)*s.at.norm {
+			s.at, s.try = s.try, s.at
+			return share
+		}
+	}
+	return 0
+}
+
+func (s *semismooth) moveTo(p *conePoint, share float64) {
+	combine(p.w, s.at.w, share, s.direction)
+	combine(p.change, s.at.change, share, s.product)
+}
+
 // safeguard projects w onto the hyperplane through the rejected point that
 // separates w from the solutions, if there is one.
 func (s *semismooth) safeguard() {
+	s.moveTo(&s.try, 1)
+	s.evaluate(&s.try)
 	if depth := -kernel.Dot(s.try.e, s.direction) / s.try.norm; depth > 0 {
 		kernel.Axpy(s.at.w, -depth/s.try.norm, s.try.e)
+		s.times(s.at.change, s.at.w[:s.n])
 		s.evaluate(&s.at)
 	}
 }
 
-// evaluate fills in p from p.w.
+// evaluate fills in p from p.w and p.change.
 func (s *semismooth) evaluate(p *conePoint) {
 	n := s.n
-	s.times(p.change, p.w[:n])
 	combine(p.argument[:n], p.w[:n], -s.t, s.field)
 	kernel.Axpy(p.argument[:n], -s.t, p.change)
 	for i, u := range p.w[n:] {

@@ -12,7 +12,8 @@ import (
 //	c·log(n/δ) / min(‖F(ẑ)‖², ‖F(z)‖²)
 //
 // random rows of each sample set, for n unknowns. So the sample grows as the
-// residual falls, until it is the whole set.
+// residual falls, until it is the whole set. It also doubles when its step fails
+// the inequality that Condition 4.1 is there to ensure.
 //
 // The objective must be a finite sum: see graph.Samples. It pays when the rows
 // are many and a modest residual will do; otherwise use MinMax.
