@@ -26,9 +26,9 @@ import (
 // size of the sets. On a smooth problem firstorder.Extragradient is far faster.
 type MinMax struct {
 	// GradBound is a bound on the norm of each variable's gradient, by which it is
-	// scaled. By default that is the largest norm so far, and t counts Σ‖g‖ in
-	// place of rounds, so that small gradients do not slow the bets. A bound that
-	// proves too low is raised.
+	// scaled. By default that is the largest norm so far, shared among the
+	// variables in unbounded sets, and t counts Σ‖g‖ in place of rounds, so that
+	// small gradients do not slow the bets. A bound that proves too low is raised.
 	GradBound float64
 }
 

@@ -13,6 +13,10 @@ type Ball struct{ Radius float64 }
 // Project implements [Set].
 func (b Ball) Project(x []float64) {
 	if norm := floats.Norm(x, 2); norm > b.Radius {
+		if math.IsInf(norm, 1) { // the entries may still be finite
+			floats.Scale(0x1p-64, x)
+			norm = floats.Norm(x, 2)
+		}
 		for i, v := range x {
 			x[i] = v / norm * b.Radius
 		}
