@@ -142,6 +142,7 @@ func (a *answer) persist(s solver.State) {
 var tallyNames = [oracle.NumCalls]string{"value", "grad", "hvp", "hessian", "y-only", "sampled"}
 
 func (r *run) persist(s checkpoint.State) {
+	r.stepper.(solver.Resumable).Persist(s.Scope("stepper"))
 	r.current.persist(s.Scope("current"))
 	r.best.persist(s.Scope("best"))
 	s.Int("iterations", &r.iterations)
@@ -155,7 +156,6 @@ func (r *run) persist(s checkpoint.State) {
 		s.Int("calls/"+name, &r.monitor.Tallies[kind].N)
 		persistDuration(s, "time/"+name, &r.monitor.Tallies[kind].Time)
 	}
-	r.stepper.(solver.Resumable).Persist(s.Scope("stepper"))
 }
 
 func persistDuration(s checkpoint.State, name string, d *time.Duration) {

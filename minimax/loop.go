@@ -152,7 +152,7 @@ func (r *run) verdict() ending {
 	switch {
 	case a.residual <= s.Tol && (s.GapTol == 0 || gapClosed()) && r.confirm(a.z):
 		return ending{status: Converged, message: "the residual is within the tolerance"}
-	case a.residual > s.Tol && gapClosed():
+	case a.residual > s.Tol && (gapClosed() || s.GapTol == 0 && r.stall != "" && a.gap <= 100*s.Tol*max(1, math.Abs(a.f))):
 		return ending{status: GapClosed, message: "the duality gap is within its tolerance"}
 	case r.stall != "":
 		return ending{status: Stalled, message: r.stall}

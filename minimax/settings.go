@@ -21,7 +21,9 @@ type Settings struct {
 	Tol float64
 	// GapTol, if positive, makes the duality gap the stopping rule: the run goes
 	// on until Result.Gap is at most GapTol. It needs a convex-concave problem
-	// whose variables all lie in bounded sets.
+	// whose variables all lie in bounded sets. Left at 0, it plays a part only
+	// when a method can do no better: a gap within 100·Tol·max(1, |F|) then counts
+	// as closed.
 	GapTol float64
 	// MaxIter bounds the steps, those before a checkpoint included. The default
 	// is 100,000, or no bound if MaxTime is set.

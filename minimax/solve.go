@@ -49,6 +49,11 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 		if r.settings, err = s.filled(); err == nil {
 			info, r.start, err = p.layout()
 		}
+		if err == nil && p.Group != nil {
+			if err = p.source().Shardable(); err != nil {
+				err = fmt.Errorf("the problem cannot be sharded: %w", err)
+			}
+		}
 		return err
 	})
 	if err = collective.Agree(p.Group, err); err != nil {
@@ -59,7 +64,7 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 			return err
 		}
 	}
-	info.Tol, info.Seed = r.settings.Tol, r.settings.Seed
+	info.Tol, info.GapTol, info.Seed = r.settings.Tol, r.settings.GapTol, r.settings.Seed
 	if r.settings.GapTol > 0 { // the method must not stop short of the gap
 		info.Tol = min(info.Tol, r.settings.GapTol/1000)
 	}

@@ -4,7 +4,6 @@
 package mpi
 
 import (
-	"errors"
 	"os"
 
 	"github.com/saddle-go/saddle/collective"
@@ -23,5 +22,3 @@ func Run(job func(collective.Group) error) error {
 	}
 	return launched(job)
 }
-
-var errUntagged = errors.New("mpi: an MPI launcher started this program, but it was built without MPI; build it with -tags mpi")

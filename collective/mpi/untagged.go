@@ -2,6 +2,12 @@
 
 package mpi
 
-import "github.com/saddle-go/saddle/collective"
+import (
+	"errors"
 
-func launched(func(collective.Group) error) error { return errUntagged }
+	"github.com/saddle-go/saddle/collective"
+)
+
+func launched(func(collective.Group) error) error {
+	return errors.New("mpi: an MPI launcher started this program, but it was built without MPI; build it with -tags mpi")
+}

@@ -9,14 +9,11 @@ import (
 	"github.com/saddle-go/saddle/internal/engine"
 )
 
-// shard turns a function of this rank's rows into its share of the function of
+// shard turns a Shardable function of this rank's rows into its share of the function of
 // all rows.
 func shard(source engine.Source, group collective.Group) (engine.Source, error) {
 	if group == nil {
 		return source, nil
-	}
-	if err := collective.Agree(group, source.Shardable()); err != nil {
-		return source, fmt.Errorf("the problem cannot be sharded: %w", err)
 	}
 	held := source.SampleRows()
 	if err := Same(group, "number of sample sets", float64(len(held))); err != nil {

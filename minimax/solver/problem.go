@@ -119,9 +119,10 @@ type Info struct {
 	// or Max, on a path from a variable. Where is not counted, as its branches
 	// may join smoothly.
 	Kinked bool
-	// Tol is the residual at which the run ends. The budgets are left out, so
-	// that a run resumed with larger ones takes the same steps.
-	Tol float64
+	// Tol is the residual at which the run ends, and GapTol, if positive, the
+	// duality gap. The budgets are left out, so that a run resumed with larger
+	// ones takes the same steps.
+	Tol, GapTol float64
 	// Seed is the source of all randomness: see [Info.Rand].
 	Seed uint64
 }
