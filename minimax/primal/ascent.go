@@ -28,7 +28,7 @@ func newAscent(r *reply) *ascent {
 // slope and its own first value, or as small as rounding allows.
 func (a *ascent) maximise(z []float64, share, slope, floor float64) outcome {
 	a.p.Grad(a.gradient, z, solver.Y)
-	if a.norm = kernel.Norm(a.gradient); a.norm-a.norm != 0 {
+	if a.norm = kernel.Norm(a.gradient); !finite(a.norm) {
 		return outside
 	}
 	target := max(share*min(slope, a.norm), floor)

@@ -16,6 +16,15 @@ type model interface {
 	minimise(step []float64, m float64) float64
 }
 
+// learner is a model that suits its effort to how well it has predicted.
+type learner interface {
+	// learn takes the relative error of the model's quadratic part at its last step.
+	learn(misfit float64)
+	// took is told of each step that is accepted.
+	took(step []float64)
+	persist(s solver.State)
+}
+
 // cubic is the mover of MCN and IMCN.
 type cubic struct {
 	*run
@@ -40,9 +49,17 @@ func newCubicRun(name string, p solver.Problem, z []float64, m, ell, mu float64,
 	return c, nil
 }
 
-// move takes the model's step if P falls by a tenth of what the model says, or if
-// M is fixed. Otherwise it raises M and tries again.
 func (c *cubic) move() bool {
+	moved := c.findStep()
+	if l, ok := c.model.(learner); ok && moved {
+		l.took(c.step)
+	}
+	return moved
+}
+
+// findStep takes the model's step if P falls by a tenth of what the model says, or
+// if M is fixed. Otherwise it raises M and tries again.
+func (c *cubic) findStep() bool {
 	const maxTrials, enough = 60, 0.1
 	m := c.m
 	if m == 0 {
@@ -71,10 +88,13 @@ func (c *cubic) move() bool {
 		if c.stuck() {
 			return false
 		}
+		actual, cube := c.change(enough*predicted), math.Pow(kernel.Norm(c.step), 3)/6
+		if l, ok := c.model.(learner); ok {
+			l.learn(math.Abs(actual/(predicted-m*cube) - 1))
+		}
 		if c.fixed {
 			return true
 		}
-		actual, cube := c.change(enough*predicted), math.Pow(kernel.Norm(c.step), 3)/6
 		fitting := m + (actual-predicted)/cube // the M that would have made the model exact
 		if !(actual <= enough*predicted) {
 			m = clamp(fitting, 2*m, 100*m)
@@ -93,6 +113,9 @@ func (c *cubic) move() bool {
 func (c *cubic) persist(s solver.State) {
 	if !c.fixed {
 		s.Float("m", &c.m)
+	}
+	if l, ok := c.model.(learner); ok {
+		l.persist(s)
 	}
 }
 

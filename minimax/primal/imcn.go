@@ -1,12 +1,8 @@
 package primal
 
 import (
-	"cmp"
 	"fmt"
-	"math"
 
-	"github.com/saddle-go/saddle/internal/kernel"
-	"github.com/saddle-go/saddle/internal/krylov"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -42,8 +38,8 @@ type IMCN struct {
 	Sigma float64
 
 	// InnerSteps bounds the products with H for one subproblem. For Lanczos the
-	// default is 300, or fewer to keep its basis within 128 MiB. For Cubic-Solver it
-	// is 2000, and Final-Cubic-Solver may take ten times as many.
+	// default starts at 12, and rises to at most 300 while the model predicts well.
+	// For Cubic-Solver it is 2000, and Final-Cubic-Solver may take ten times as many.
 	InnerSteps int
 }
 
@@ -70,47 +66,7 @@ func (m IMCN) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if m.CubicSolver {
 		c.model, c.leavesSaddles = newDescentModel(c.surface, m), true
 	} else {
-		c.model = &krylovModel{run: c.run, maxSteps: cmp.Or(m.InnerSteps, krylov.Room(c.nx, maxLanczos))}
+		c.model = newKrylovModel(c.run, m.InnerSteps)
 	}
 	return c.run, nil
-}
-
-// krylovModel restricts the model to the Krylov space of ∇²P and ∇P, which it
-// grows until the step is accurate enough. A retry with another M reuses it.
-type krylovModel struct {
-	*run
-	maxSteps int
-	reduced  tridiagonal
-}
-
-func (k *krylovModel) build() bool {
-	k.lanczos.Start(k.hessian, k.gradient())
-	return k.lanczos.Step()
-}
-
-func (k *krylovModel) minimise(step []float64, m float64) float64 {
-	l, t, slope := &k.lanczos, &k.reduced, kernel.Norm(k.gradient())
-	// The accuracy asked grows as the gradient falls, for superlinear convergence.
-	tolerance := max(clamp(math.Sqrt(slope/k.startSlope), 1e-4, 0.3)*slope, 0.1*min(k.info.Tol, slope))
-	for {
-		if !kernel.Finite(l.Alpha) || !kernel.Finite(l.Beta) {
-			return math.NaN()
-		}
-		n := len(l.Alpha)
-		t.alpha, t.beta, t.g = l.Alpha, l.Beta, append(t.g[:0], slope)
-		t.g = append(t.g, make([]float64, n-1)...)
-		value := t.minimise(m)
-		if math.Abs(l.Beta[n-1]*t.s[n-1]) <= tolerance || !k.grow(min(n+1+n/8, k.maxSteps)) {
-			l.Combine(step, t.s)
-			return value
-		}
-	}
-}
-
-// grow extends the space towards n dimensions, and reports whether it gained any.
-func (k *krylovModel) grow(n int) (grew bool) {
-	for len(k.lanczos.Alpha) < n && k.lanczos.Step() {
-		grew = true
-	}
-	return grew
 }

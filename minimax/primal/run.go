@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -24,6 +26,7 @@ type run struct {
 	// leavesSaddles says that the mover should have the first try at a saddle.
 	leavesSaddles bool
 
+	startX []float64
 	// The sizes of z, f and ∇f at the start, by which divergence is judged.
 	startSize, startValue, startSlope float64
 	// The lowest P and residual so far, and the steps since either fell.
@@ -51,7 +54,7 @@ func newRun(name string, p solver.Problem, z []float64, options ...option) (*run
 	}
 	r := &run{
 		surface: newSurface(p), name: name, lowest: math.Inf(1), leastResidual: math.Inf(1),
-		startSize: kernel.Norm(z), startSlope: p.Residual(z), startValue: p.Value(z),
+		startX: slices.Clone(z[:p.Info().NX]), startSize: kernel.Norm(z), startSlope: p.Residual(z), startValue: p.Value(z),
 	}
 	if r.ny > 0 && !r.reply.spectrum(z).definite() {
 		return nil, r.notConcave()
@@ -82,7 +85,7 @@ func (r *run) Step(it *solver.Iterate) error {
 	if r.idle++; r.here.value < r.lowest || r.here.residual() < 0.99*r.leastResidual {
 		r.lowest, r.leastResidual, r.idle = min(r.lowest, r.here.value), min(r.leastResidual, r.here.residual()), 0
 	}
-	if err == nil && r.runsAway(&r.here) {
+	if err == nil && (r.runsAway(&r.here) || r.headsAway()) {
 		return r.diverged()
 	}
 	return err
@@ -168,7 +171,25 @@ func (r *run) stalled() error {
 
 // runsAway reports whether P has fallen out of any reasonable range at q.
 func (r *run) runsAway(q *point) bool {
-	return q.value < r.startValue && kernel.Norm(q.z[:r.nx]) > 1e14*(1+r.startSize) || q.value < -1e60*(1+math.Abs(r.startValue))
+	far := kernel.Norm(q.z[:r.nx]) > 1e14*(1+r.startSize)
+	steep := q.residual() > 1e30*(1+r.startSlope)
+	return q.value < r.startValue && (far || steep) || q.value < -1e60*(1+math.Abs(r.startValue))
+}
+
+// headsAway follows the ray from the start through here, each time the number of
+// steps has doubled, and reports whether P falls along it without bound. Short
+// steps down an uneven slope would take very long to show that.
+func (r *run) headsAway() bool {
+	if r.steps < 64 || r.steps&(r.steps-1) != 0 {
+		return false
+	}
+	ray := floats.SubTo(make([]float64, r.nx), r.here.z[:r.nx], r.startX)
+	for t, last := 1.0, r.here.value; r.try(t, ray) && r.trial.value < last; t, last = 10*t, r.trial.value {
+		if r.runsAway(&r.trial) {
+			return r.trial.value-last < last-r.here.value // the fall does not level off
+		}
+	}
+	return false
 }
 
 func (r *run) diverged() error {

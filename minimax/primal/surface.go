@@ -107,7 +107,7 @@ func (s *surface) settle(q *point, slope float64) outcome {
 		}
 		s.work++
 		s.p.Field(q.field, q.z)
-		if q.value = s.p.Value(q.z); !kernel.Finite(q.field) || q.value-q.value != 0 {
+		if q.value = s.p.Value(q.z); !kernel.Finite(q.field) || !finite(q.value) {
 			return outside
 		}
 		slope = kernel.Norm(q.field[:s.nx])
@@ -136,21 +136,26 @@ func (s *surface) change(wanted float64) float64 {
 }
 
 // noise measures the rounding error of f, a very short way towards the trial
-// point. The size of f does not show it when large terms cancel.
+// point, or as far as it takes for f to move at all. The size of f does not show
+// that error when large terms cancel.
 func (s *surface) noise() float64 {
 	noise := 0x1p-52 * math.Abs(s.here.value)
-	for _, t := range [...]float64{1e-5, 3e-5, 1e-4} {
+	for i, t := range [...]float64{1e-5, 3e-5, 1e-4, 1e-3, 1e-2, 0.1, 1} {
 		expected := 0.0
-		for i, from := range s.here.z {
-			s.joint[i] = from + t*(s.trial.z[i]-from)
-			if term := (s.joint[i] - from) * s.here.field[i]; i < s.nx {
+		for j, from := range s.here.z {
+			s.joint[j] = from + t*(s.trial.z[j]-from)
+			if term := (s.joint[j] - from) * s.here.field[j]; j < s.nx {
 				expected += term
 			} else {
 				expected -= term
 			}
 		}
-		if deviation := math.Abs(s.p.Value(s.joint) - s.here.value - expected); deviation-deviation == 0 {
-			noise = max(noise, deviation)
+		actual := s.p.Value(s.joint) - s.here.value
+		if finite(actual) {
+			noise = max(noise, math.Abs(actual-expected))
+		}
+		if unmoved := math.Abs(actual) <= math.Abs(expected)/2; i >= 2 && !unmoved {
+			break
 		}
 	}
 	return noise
@@ -172,6 +177,8 @@ func (s *surface) hessian(dst, v []float64) {
 	copy(s.joint, v)
 	s.p.HVP(dst, z, s.joint, solver.X, solver.XY)
 }
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // The uses of randomness within one step.
 const (

@@ -1,0 +1,81 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/saddle-go/saddle/datasets"
+	"github.com/saddle-go/saddle/minimax/firstorder"
+)
+
+// cell is a pair of step sizes, as powers of 2.
+type cell struct{ x, y int }
+
+func (c cell) gda() firstorder.GDA {
+	return firstorder.GDA{StepX: math.Ldexp(1, c.x), StepY: math.Ldexp(1, c.y)}
+}
+
+// tune walks a grid of step sizes until no neighbour of a cell, diagonals
+// included, reaches a lower P in a short run on a quarter of the samples. It
+// prints the cells that it tried.
+func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
+	for _, images := range []**datasets.Images{&t.source, &t.target} {
+		quarter, err := (*images).Slice(0, (*images).Total()/4)
+		if err != nil {
+			return firstorder.GDA{}, err
+		}
+		*images = quarter
+	}
+	scores := map[cell]float64{}
+	best := cell{-2, -3}
+	for centre := (cell{best.x + 1, 0}); centre != best; {
+		centre = best
+		for _, d := range []cell{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, -1}, {1, -1}, {-1, 1}} {
+			c := cell{centre.x + d.x, centre.y + d.y}
+			if _, tried := scores[c]; tried {
+				continue
+			}
+			h, err := t.run(ctx, c.gda(), 1, 1, func(m mark) bool { return m.iteration >= iterations })
+			if err != nil {
+				return firstorder.GDA{}, err
+			}
+			if scores[c] = h.lowest(); scores[c] < scores[best] {
+				best = c
+				break
+			}
+		}
+	}
+	printGrid(scores, best, iterations)
+	return best.gda(), nil
+}
+
+func printGrid(scores map[cell]float64, best cell, iterations int) {
+	xs, ys := map[int]bool{}, map[int]bool{}
+	for c := range scores {
+		xs[c.x], ys[c.y] = true, true
+	}
+	columns := slices.Sorted(maps.Keys(ys))
+	header := []string{fmt.Sprintf("`gda`: P after %d steps", iterations)}
+	for _, y := range columns {
+		header = append(header, fmt.Sprintf("ηy = %v", math.Ldexp(1, y)))
+	}
+	var rows [][]string
+	for _, x := range slices.Sorted(maps.Keys(xs)) {
+		row := []string{fmt.Sprintf("ηx = %v", math.Ldexp(1, x))}
+		for _, y := range columns {
+			switch p, tried := scores[cell{x, y}]; {
+			case !tried:
+				row = append(row, "")
+			case best == cell{x, y}:
+				row = append(row, fmt.Sprintf("**%.3f**", p))
+			default:
+				row = append(row, fmt.Sprintf("%.3f", p))
+			}
+		}
+		rows = append(rows, row)
+	}
+	printTable(header, rows)
+}

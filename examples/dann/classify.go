@@ -1,0 +1,61 @@
+package main
+
+import (
+	"errors"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle-go/saddle/datasets"
+	"github.com/saddle-go/saddle/examples/internal/cli"
+	"github.com/saddle-go/saddle/models"
+)
+
+// classify prints each image's name, label and that label's probability. Under
+// mpirun the leader does it alone.
+func classify(app *cli.App, network *models.DANNClassifier, path string) error {
+	if !app.Leader() {
+		return nil
+	}
+	opts, words := datasets.ImageOptions{}, network.ClassNames()
+	if opts.Width, opts.Height = network.ImageSize(); opts.Width == 0 {
+		return errors.New("the network does not say what size of image it takes; train it with Width and Height set")
+	}
+	images, err := datasets.LoadImages(path, &opts)
+	if err != nil {
+		return err
+	}
+	printNotes(app, images)
+	probabilities, err := network.Probabilities(images.Matrix())
+	if err != nil {
+		return err
+	}
+	n, labels, right := images.Total(), network.Labels(), 0
+	names, answers := make([]string, n), make([]string, n)
+	for i := range n {
+		p := probabilities.RawRowView(i)
+		class := floats.MaxIdx(p)
+		if names[i], answers[i] = strconv.Itoa(i+1), spell(labels[class], words); images.Names != nil {
+			names[i] = images.Names[i]
+		}
+		if images.Labels != nil && answers[i] == spell(images.Labels[i], images.Classes) {
+			right++
+		}
+		app.Printf("%s\t%s\t%.3f\n", names[i], answers[i], p[class])
+	}
+	app.SetTexts("images", names)
+	app.SetTexts("predictions", answers)
+	// Folders whose names are words need not be classes at all.
+	if images.Labels != nil && (words == nil) == (images.Classes == nil) {
+		app.Set("accuracy", float64(right)/float64(n))
+		app.Printf("Accuracy: %s, %d of %d.\n", percent(float64(right)/float64(n)), right, n)
+	}
+	return nil
+}
+
+func spell(label int, words []string) string {
+	if words == nil {
+		return strconv.Itoa(label)
+	}
+	return words[label]
+}

@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/saddle-go/saddle/datasets"
+	"github.com/saddle-go/saddle/examples/internal/cli"
+)
+
+// The domains that need no path.
+const (
+	mnist   = "mnist"
+	blended = "blended"
+)
+
+// domain is the source or the target.
+type domain struct {
+	path, labels string
+
+	description   string
+	train, unseen rows
+	classes       []string
+}
+
+// rows is this rank's share of some images.
+type rows struct {
+	pixels *mat.Dense
+	labels []int
+	total  int // on all ranks
+}
+
+func rowsOf(images *datasets.Images) rows {
+	return rows{images.Matrix(), images.Labels, images.Total()}
+}
+
+func (d *domain) builtIn() bool { return d.path == mnist || d.path == blended }
+
+// read loads both domains.
+func (o *options) read(ctx context.Context, app *cli.App) (err error) {
+	o.samples, o.test = min(o.samples, math.MaxInt/4), min(o.test, math.MaxInt/4)
+	opts := datasets.ImageOptions{Width: o.size, Group: app.Group}
+	var train, test *datasets.Images
+	if o.source.builtIn() || o.target.builtIn() {
+		opts.Max = 2*o.samples + o.test
+		if train, test, err = datasets.MNIST(ctx, &opts); err != nil {
+			return fmt.Errorf("%w; or name other images with -source and -target", err)
+		}
+	}
+	for i, d := range []*domain{&o.source, &o.target} {
+		if d.builtIn() {
+			err = o.takeDigits(d, i == 1, train, test)
+		} else {
+			opts.Max, opts.Labels, opts.Classes = o.samples+o.test, d.labels, o.source.classes
+			err = o.readFiles(app, d, &opts)
+		}
+		if err != nil {
+			return err
+		}
+		app.Printf("%s: %s; %d to train on, %d unseen.\n", [...]string{"Source", "Target"}[i], d.description, d.train.total, d.unseen.total)
+	}
+	if (o.source.classes == nil) != (o.target.classes == nil) && o.target.unseen.labels != nil {
+		app.Printf("One domain's labels are words and the other's numbers, so target accuracy is not measured.\n")
+		o.target.unseen.labels = nil
+	}
+	return nil
+}
+
+// takeDigits gives the source the first of MNIST's digits, and the target others
+// as far as there are any.
+func (o *options) takeDigits(d *domain, target bool, train, test *datasets.Images) error {
+	n, first := min(o.samples, train.Total()), 0
+	d.description = "MNIST digits"
+	if target {
+		if first = min(n, train.Total()-n); first == n && o.source.builtIn() {
+			d.description = "other MNIST digits"
+		}
+	}
+	seen, err := train.Slice(first, first+n)
+	if err != nil {
+		return err
+	}
+	// MNIST-M is made of MNIST's test digits, so as a source it would have shown them.
+	unseen, err := test.Slice(0, min(o.test, test.Total()))
+	if end := first + n + o.test; target && end <= train.Total() {
+		unseen, err = train.Slice(first+n, end)
+	}
+	if err == nil && d.path == blended {
+		d.description += " blended with generated backgrounds"
+		if seen, err = seen.Blend(1); err == nil {
+			unseen, err = unseen.Blend(2)
+		}
+	}
+	if err == nil {
+		d.train, d.unseen = rowsOf(seen), rowsOf(unseen)
+	}
+	return err
+}
+
+// readFiles splits the first images at random, leaving a fifth or more unseen if
+// there are too few for both -samples and -test.
+func (o *options) readFiles(app *cli.App, d *domain, opts *datasets.ImageOptions) error {
+	images, err := datasets.LoadImages(d.path, opts)
+	if err != nil {
+		return err
+	}
+	printNotes(app, images)
+	total := images.Total()
+	if total < 2 {
+		return fmt.Errorf("%s holds too few images to train on some and leave others unseen", d.path)
+	}
+	n := min(o.samples, total-min(o.test, (total+4)/5))
+	order := rand.New(rand.NewPCG(1, 1)).Perm(total)
+	rank, ranks := 0, 1
+	if app.Group != nil {
+		rank, ranks = app.Group.Rank(), app.Group.Size()
+	}
+	d.description, d.classes = d.path, images.Classes
+	d.train = pick(images, n, func(i int) bool { return order[rank+i*ranks] < n })
+	d.unseen = pick(images, total-n, func(i int) bool { return order[rank+i*ranks] >= n })
+	return nil
+}
+
+// pick copies the images to keep, of which all ranks together have total.
+func pick(images *datasets.Images, total int, keep func(i int) bool) rows {
+	n, height, width := images.Dims()
+	all, kept := images.Matrix(), blas64.General{Cols: height * width, Stride: height * width}
+	r := rows{pixels: new(mat.Dense), total: total}
+	if images.Labels != nil {
+		r.labels = []int{}
+	}
+	for i := range n {
+		if keep(i) {
+			kept.Rows++
+		}
+	}
+	kept.Data = make([]float64, 0, kept.Rows*kept.Cols)
+	for i := range n {
+		if !keep(i) {
+			continue
+		}
+		if kept.Data = append(kept.Data, all.RawRowView(i)...); images.Labels != nil {
+			r.labels = append(r.labels, images.Labels[i])
+		}
+	}
+	r.pixels.SetRawMatrix(kept) // unlike NewDense, it allows a rank no rows
+	return r
+}
+
+func printNotes(app *cli.App, images *datasets.Images) {
+	for _, note := range images.Notes {
+		app.Printf("Note: %s\n", note)
+	}
+}

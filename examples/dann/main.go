@@ -1,0 +1,103 @@
+// Dann trains a domain-adversarial network on labelled source images and
+// unlabelled target images, and compares it with the same network trained on the
+// source alone. It also saves the network, and classifies images with it.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+
+	"github.com/saddle-go/saddle/examples/internal/cli"
+	"github.com/saddle-go/saddle/minimax/report"
+	"github.com/saddle-go/saddle/models"
+)
+
+const about = `Trains a domain-adversarial network (DANN) on labelled source images and
+unlabelled target images. Prints its accuracy on unseen images of both, beside
+that of the same network trained without adaptation.
+
+By default the source is MNIST, and the target is other MNIST digits blended with
+generated backgrounds. A path may name a folder or archive of PNG or JPEG files,
+an IDX or NumPy stack, or rows of pixels as text.
+
+Without -max-iter or -max-time, each run takes 400 iterations (imcn: 60). Ctrl-C
+ends it with the best network so far.
+
+  dann -target mnist_m.tar.gz -save model.npz
+  dann -source mnist_m.tar.gz -target mnist
+  dann -load model.npz -classify photos/`
+
+// options holds the flags.
+type options struct {
+	source, target       domain
+	samples, test, size  int
+	network              models.DANNConfig
+	alpha                float64
+	save, load, classify string
+}
+
+func newExample() cli.Example {
+	o := new(options)
+	return cli.Example{
+		Name: "dann", About: about, Methods: "primal-lbfgs",
+		Plot:  report.Plot{Title: "Training a DANN", X: report.Seconds, Y: report.Objective},
+		Flags: o.flags, Run: o.run,
+	}
+}
+
+func main() { newExample().Main() }
+
+func (o *options) flags(f *flag.FlagSet) {
+	f.StringVar(&o.source.path, "source", mnist, "labelled images: a `path`, \"mnist\" or \"blended\"")
+	f.StringVar(&o.target.path, "target", blended, "images to adapt to, whose labels serve only to measure accuracy: a `path`, \"mnist\" or \"blended\"")
+	f.StringVar(&o.source.labels, "source-labels", "", "`file` of the source's labels, if they are not found in or beside it")
+	f.StringVar(&o.target.labels, "target-labels", "", "`file` of the target's labels, likewise")
+	f.IntVar(&o.samples, "samples", 2000, "most training images of each domain")
+	f.IntVar(&o.test, "test", 4000, "most unseen images of each domain on which to measure accuracy")
+	f.IntVar(&o.size, "size", 28, "width and height, in `pixels`, to which images are cropped or resized")
+	f.IntVar(&o.network.Features, "features", 200, "width of the feature layer")
+	f.IntVar(&o.network.Hidden, "hidden", 20, "width of the classifier's hidden layer")
+	f.Float64Var(&o.alpha, "alpha", 1, "weight α of the domain loss; 0 means no adaptation")
+	f.Float64Var(&o.network.Lambda, "lambda", 0.1, "penalty λ on the domain classifier")
+	f.StringVar(&o.save, "save", "", "write the trained network to this .npz `file`")
+	f.StringVar(&o.load, "load", "", "read a network from this `file` for -classify, and train nothing")
+	f.StringVar(&o.classify, "classify", "", "print a label for each image at this `path`")
+}
+
+func (o *options) check() error {
+	switch {
+	case min(o.samples, o.test, o.size, o.network.Features, o.network.Hidden) < 1:
+		return errors.New("-samples, -test, -size, -features and -hidden must be at least 1")
+	case !(o.network.Lambda > 0):
+		return fmt.Errorf("-lambda %v: it must be positive, or the domain classifier may have no best reply", o.network.Lambda)
+	case o.load != "" && o.classify == "":
+		return errors.New("-load needs -classify, to name the images")
+	case o.load != "" && o.save != "":
+		return errors.New("-load trains nothing, so there is nothing for -save to write")
+	}
+	return cli.CheckOutput(o.save)
+}
+
+func (o *options) run(ctx context.Context, app *cli.App) error {
+	if err := o.check(); err != nil {
+		return err
+	}
+	if o.load != "" {
+		network, err := models.LoadDANNClassifier(o.load)
+		if err != nil {
+			return err
+		}
+		if err := classify(app, network, o.classify); err != nil {
+			return err
+		}
+		app.SetStatus("Classified")
+		return nil
+	}
+	network, err := o.train(ctx, app)
+	if err != nil || o.classify == "" {
+		return err
+	}
+	return classify(app, network, o.classify)
+}

@@ -1,0 +1,155 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/examples/internal/cli"
+	"github.com/saddle-go/saddle/minimax"
+	"github.com/saddle-go/saddle/minimax/solver"
+	"github.com/saddle-go/saddle/models"
+)
+
+// trained is the outcome of one run.
+type trained struct {
+	label          string
+	result         *minimax.Result
+	network        *models.DANNClassifier
+	source, target float64 // accuracies on unseen images
+}
+
+// train runs each method, and then the first without adaptation. It returns the
+// first network.
+func (o *options) train(ctx context.Context, app *cli.App) (*models.DANNClassifier, error) {
+	if err := o.read(ctx, app); err != nil {
+		return nil, err
+	}
+	var unlabelled error
+	if o.source.train.labels == nil {
+		unlabelled = fmt.Errorf("%s has no labels; give it a folder for each class, or name a list with -source-labels", o.source.path)
+	}
+	if err := collective.Agree(app.Group, unlabelled); err != nil {
+		return nil, err
+	}
+	var runs []trained
+	interrupted := func() bool { return len(runs) > 0 && runs[len(runs)-1].result.Status == minimax.Cancelled }
+	for _, m := range app.Methods {
+		run, err := o.fit(ctx, app, m, o.alpha, app.Settings.Checkpoint)
+		if err == nil && len(runs) == 0 {
+			err = o.keep(app, run)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if runs = append(runs, run); interrupted() {
+			break
+		}
+	}
+	first, baseline := runs[0], runs[0]
+	if o.alpha > 0 {
+		baseline = trained{source: math.NaN(), target: math.NaN()}
+	}
+	if o.alpha > 0 && !interrupted() {
+		var err error
+		if baseline, err = o.fit(ctx, app, app.Methods[0], 0, ""); err != nil {
+			return nil, err
+		}
+		runs = append(runs, baseline)
+	}
+	printRuns(app, runs)
+	if interrupted() {
+		app.Printf("Interrupted: the last row is the best network so far.\n")
+		described := *first.result
+		described.Status, described.Message = minimax.Cancelled, runs[len(runs)-1].result.Message
+		app.Describe(&described)
+	} else if gain := 100 * (first.target - baseline.target); o.alpha > 0 && !math.IsNaN(gain) {
+		app.Printf("Adaptation changes target accuracy by %+.1f points.\n", gain)
+	}
+	app.Set("baseline_source_accuracy", baseline.source)
+	app.Set("baseline_target_accuracy", baseline.target)
+	return first.network, nil
+}
+
+func (o *options) fit(ctx context.Context, app *cli.App, m solver.Method, alpha float64, checkpoint string) (run trained, err error) {
+	c := o.network
+	c.Source, c.Labels, c.Target = o.source.train.pixels, o.source.train.labels, o.target.train.pixels
+	c.Width, c.Height, c.ClassNames = o.size, o.size, o.source.classes
+	c.Alpha, c.Seed, c.Group = &alpha, app.Settings.Seed, app.Group
+	model, err := models.NewDANN(c)
+	if err != nil {
+		return run, err
+	}
+	s := app.Settings
+	if s.Method, s.Checkpoint = m, checkpoint; s.MaxIter == 0 && s.MaxTime == 0 {
+		if s.MaxIter = 400; m.Name() == "imcn" {
+			s.MaxIter = 60
+		}
+	}
+	if run.label = m.Name() + ", adapted"; alpha == 0 {
+		run.label = m.Name() + ", not adapted"
+	}
+	if run.result, err = app.Solve(ctx, run.label, model.Problem(), s); err != nil {
+		return run, err
+	}
+	if run.network, err = model.Classifier(run.result); err != nil {
+		return run, err
+	}
+	if run.source, err = accuracy(app.Group, run.network, o.source.unseen); err != nil {
+		return run, err
+	}
+	run.target, err = accuracy(app.Group, run.network, o.target.unseen)
+	return run, err
+}
+
+// keep records and saves a network at once, whatever becomes of later runs.
+func (o *options) keep(app *cli.App, run trained) (err error) {
+	app.Describe(run.result)
+	app.Set("source_accuracy", run.source)
+	app.Set("target_accuracy", run.target)
+	if o.save != "" && app.Leader() {
+		if err = run.network.Save(o.save); err == nil {
+			app.Printf("Saved the network to %s.\n", o.save)
+		}
+	}
+	return collective.Agree(app.Group, err)
+}
+
+// accuracy is the share of all ranks' images that get their own label. It is NaN
+// if they have none.
+func accuracy(group collective.Group, network *models.DANNClassifier, images rows) (float64, error) {
+	predicted, err := network.Predict(images.pixels)
+	if err = collective.Agree(group, err); err != nil {
+		return 0, err
+	}
+	counts := []float64{0, float64(len(images.labels))}
+	for i, label := range images.labels {
+		if predicted[i] == label {
+			counts[0]++
+		}
+	}
+	if group != nil {
+		err = group.Sum(counts)
+	}
+	return counts[0] / counts[1], err
+}
+
+func printRuns(app *cli.App, runs []trained) {
+	width := 0
+	for _, r := range runs {
+		width = max(width, len(r.label))
+	}
+	app.Printf("\n%-*s  %-14s  %10s  %7s  %9s  %15s  %15s\n", width, "run", "status", "iterations", "seconds", "objective", "source accuracy", "target accuracy")
+	for _, r := range runs {
+		res := r.result
+		app.Printf("%-*s  %-14v  %10d  %7.1f  %9.4f  %15s  %15s\n", width, r.label, res.Status, res.Iterations, res.Elapsed.Seconds(), res.F, percent(r.source), percent(r.target))
+	}
+}
+
+func percent(share float64) string {
+	if math.IsNaN(share) {
+		return "no labels"
+	}
+	return fmt.Sprintf("%.1f%%", 100*share)
+}
