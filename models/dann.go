@@ -6,14 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/graph"
-	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/internal/memory"
 	"github.com/saddle-go/saddle/minimax"
 )
@@ -253,29 +251,11 @@ func (c DANNConfig) classes(alpha float64) ([]int, error) {
 
 // dannData returns the size of m, if it is a matrix of finite numbers.
 func dannData(name string, m mat.Matrix) (rows, columns int, err error) {
-	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
-		return 0, 0, fmt.Errorf("%s is nil", name)
+	if err := checkMatrix(name, m); err != nil {
+		return 0, 0, err
 	}
 	if rows, columns = m.Dims(); columns == 0 {
 		return 0, 0, fmt.Errorf("%s has no columns", name)
 	}
-	visit := func(i, j int, v float64) {
-		if v-v != 0 && err == nil {
-			err = fmt.Errorf("%s has %v in row %d, column %d", name, v, i, j)
-		}
-	}
-	if s, ok := m.(mat.NonZeroDoer); ok {
-		s.DoNonZero(visit)
-		return rows, columns, err
-	}
-	dense, _ := m.(mat.RawRowViewer)
-	for i := 0; i < rows && err == nil; i++ {
-		if dense != nil && kernel.Finite(dense.RawRowView(i)) {
-			continue
-		}
-		for j := range columns {
-			visit(i, j, m.At(i, j))
-		}
-	}
-	return rows, columns, err
+	return rows, columns, nil
 }

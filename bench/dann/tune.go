@@ -18,9 +18,9 @@ func (c cell) gda() firstorder.GDA {
 	return firstorder.GDA{StepX: math.Ldexp(1, c.x), StepY: math.Ldexp(1, c.y)}
 }
 
-// tune walks a grid of step sizes until no neighbour of a cell, diagonals
-// included, reaches a lower P in a short run on a quarter of the samples. It
-// prints the cells that it tried.
+// tune scores step sizes by the lowest P of a short run on a quarter of the samples.
+// It scans a coarse grid, as long steps all end on one plateau, and then walks a
+// fine one until all eight neighbours are worse. It prints the cells that it tried.
 func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
 	for _, images := range []**datasets.Images{&t.source, &t.target} {
 		quarter, err := (*images).Slice(0, (*images).Total()/4)
@@ -29,21 +29,31 @@ func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
 		}
 		*images = quarter
 	}
-	scores := map[cell]float64{}
-	best := cell{-2, -3}
-	for centre := (cell{best.x + 1, 0}); centre != best; {
-		centre = best
-		for _, d := range []cell{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, -1}, {1, -1}, {-1, 1}} {
-			c := cell{centre.x + d.x, centre.y + d.y}
-			if _, tried := scores[c]; tried {
-				continue
-			}
-			h, err := t.run(ctx, c.gda(), 1, 1, func(m mark) bool { return m.iteration >= iterations })
-			if err != nil {
+	scores, best := map[cell]float64{}, cell{-6, -6}
+	try := func(c cell) error {
+		if _, tried := scores[c]; tried {
+			return nil
+		}
+		h, err := t.run(ctx, c.gda(), 1, 1, func(m mark) bool { return m.iteration >= iterations })
+		if scores[c] = h.lowest(); scores[c] < scores[best] {
+			best = c
+		}
+		return err
+	}
+	for x := -6; x <= 0; x += 2 {
+		for y := -6; y <= -2; y += 2 {
+			if err := try(cell{x, y}); err != nil {
 				return firstorder.GDA{}, err
 			}
-			if scores[c] = h.lowest(); scores[c] < scores[best] {
-				best = c
+		}
+	}
+	for centre := (cell{best.x + 1, 0}); centre != best; {
+		centre = best
+		for _, d := range []cell{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, -1}, {1, -1}, {-1, 1}} {
+			if err := try(cell{centre.x + d.x, centre.y + d.y}); err != nil {
+				return firstorder.GDA{}, err
+			}
+			if best != centre {
 				break
 			}
 		}
