@@ -3,7 +3,9 @@ package newton
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -35,14 +37,30 @@ func admit(method string, p solver.Problem, options ...option) error {
 }
 
 // curvatureSlack is the share of ‖J‖ up to which curvature of the wrong sign is
-// put down to rounding, or to a Hessian made by differences.
+// put down to rounding.
 const curvatureSlack = 1e-6
 
 var players = [2]solver.Part{solver.X, solver.Y}
 
-// wrongCurvature refuses a problem in which that player's curvature has the
-// wrong sign.
-func wrongCurvature(method string, player solver.Part) error {
+// wrongCurvature is told that J shows negative curvature along v, a direction of
+// one player. It refuses the problem if the gradients on either side of z bear
+// that out. A Hessian made by differences can be wrong, but they cannot.
+func wrongCurvature(method string, p solver.Problem, z []float64, player solver.Part, v []float64, curvature float64) error {
+	lo, hi := p.Info().Range(player)
+	at, field, length := slices.Clone(z), make([]float64, len(z)), kernel.Norm(v)
+	slopeAt := func(h float64) float64 {
+		combine(at[lo:hi], z[lo:hi], h/length, v)
+		p.Field(field, at)
+		return kernel.Dot(field[lo:hi], v) / length
+	}
+	confirmed := slices.ContainsFunc([]float64{1e-2, 1e-4, 1e-6, 1e-8}, func(share float64) bool {
+		h := share * reach(z)
+		secant := (slopeAt(h) - slopeAt(-h)) / (2 * h)
+		return secant < curvature/2 && secant > 2*curvature
+	})
+	if !confirmed {
+		return nil
+	}
 	if player == solver.X {
 		return solver.Unsuitable(method, "the objective is not convex in x", "imcn or auto")
 	}

@@ -62,7 +62,7 @@ func (r *strongRun) Step(it *solver.Iterate) error {
 	r.load(r.p, it.Z)
 	mu := r.modulus(r.direction)
 	if !(mu > epsilon*r.norm) {
-		if err := r.checkMonotone(); err != nil {
+		if err := r.checkMonotone(r.p, it.Z); err != nil {
 			return err
 		}
 		return solver.Unsuitable(r.method, "the objective is not strongly convex in x and strongly concave in y", HomotopyCRN{}.Name())

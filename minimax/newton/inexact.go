@@ -162,8 +162,10 @@ func (s *inexactStep) checkCurvature(step []float64) error {
 		if s.from.HVP(product, s.z, part, player, player); player == solver.Y {
 			negate(product)
 		}
-		if kernel.Dot(part, product)/length/length < -curvatureSlack*s.scale {
-			return wrongCurvature(s.method, player)
+		if curvature := kernel.Dot(part, product) / length / length; curvature < -curvatureSlack*s.scale {
+			if err := wrongCurvature(s.method, s.from, s.z, player, part, curvature); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

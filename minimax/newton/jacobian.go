@@ -55,13 +55,28 @@ func (j *jacobian) load(from solver.Problem, z []float64) {
 // linearise is load, and refuses a J that is not monotone.
 func (j *jacobian) linearise(from solver.Problem, z []float64) error {
 	j.load(from, z)
-	return j.checkMonotone()
+	return j.checkMonotone(from, z)
 }
 
-func (j *jacobian) checkMonotone() error {
-	for _, player := range players {
-		if j.norm > 0 && !j.definite(player, curvatureSlack*j.norm) {
-			return wrongCurvature(j.method, player)
+// checkMonotone is given the arguments of the last load.
+func (j *jacobian) checkMonotone(from solver.Problem, z []float64) error {
+	for i, player := range players {
+		slack := curvatureSlack * j.norm
+		shift := slack
+		for shift > 0 && shift <= j.norm && !j.definite(player, shift) {
+			shift *= 4
+		}
+		if shift == slack || shift > j.norm && !j.definite(player, shift) {
+			continue
+		}
+		v, product := make([]float64, j.n), make([]float64, j.n)
+		part := halves(v, j.nx)[i]
+		j.leastEigenvalue(part, 40)
+		j.times(product, v)
+		if curvature := kernel.Dot(v, product); curvature < -slack/2 {
+			if err := wrongCurvature(j.method, from, z, player, part, curvature); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -80,27 +95,32 @@ func (j *jacobian) definite(player solver.Part, shift float64) bool {
 	return m == 0 || j.cholesky.Factor(kernel.RowMajor(m, m, j.work[:m*m]))
 }
 
-// modulus estimates the least curvature of the two players by inverse
-// iteration, with v as scratch. It is 0 unless both blocks are positive definite.
+// leastEigenvalue estimates that of the block which definite last factorised, by
+// inverse iteration, and writes its unit eigenvector to v.
+func (j *jacobian) leastEigenvalue(v []float64, rounds int) (value float64) {
+	for k := range v {
+		v[k] = math.Sin(float64(k*k + 1)) // no eigenvector is likely to be orthogonal to this
+	}
+	for range rounds {
+		j.cholesky.Solve(v)
+		value = 1 / kernel.Norm(v)
+		kernel.Scale(v, value, v)
+	}
+	return value
+}
+
+// modulus estimates the least curvature of the two players, with v as scratch.
+// It is 0 unless both blocks are positive definite.
 func (j *jacobian) modulus(v []float64) float64 {
-	const rounds = 6
 	least := math.Inf(1)
-	for i, player := range players {
-		u := halves(v, j.nx)[i]
-		if len(u) == 0 {
+	for i, part := range halves(v, j.nx) {
+		if len(part) == 0 {
 			continue
 		}
-		if !j.definite(player, 0) {
+		if !j.definite(players[i], 0) {
 			return 0
 		}
-		for k := range u {
-			u[k] = math.Sin(float64(k*k + 1)) // no eigenvector is likely to be orthogonal to this
-		}
-		for range rounds {
-			kernel.Scale(u, 1/kernel.Norm(u), u)
-			j.cholesky.Solve(u)
-		}
-		least = min(least, 1/kernel.Norm(u))
+		least = min(least, j.leastEigenvalue(part, 6))
 	}
 	return least
 }

@@ -6,8 +6,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/saddle-go/saddle/ad"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/minimax"
+	"github.com/saddle-go/saddle/minimax/solver"
 )
 
 // plantedGame is a random convex-concave problem whose gradient vanishes at a
@@ -84,6 +86,23 @@ func TestDefaultsSolvePlantedGames(t *testing.T) {
 			if err != nil || res.Status != minimax.Converged {
 				t.Errorf("%s on seed %d (%s): %s", m.Name(), seed, g.about, outcome(res, err))
 			}
+		}
+	}
+}
+
+// On these seeds the Hessian made by differences has curvature of the wrong sign.
+func TestDifferencesDoNotPassForNonConvexity(t *testing.T) {
+	for _, seed := range []uint64{29, 60} {
+		g := newPlantedGame(seed)
+		x, y := g.problem.Min[0], g.problem.Max[0]
+		fn, err := ad.Compile(g.problem.F, x.Node, y.Node)
+		if err != nil {
+			t.Fatal(err)
+		}
+		gradientsOnly := struct{ solver.Oracle }{fn}
+		p := minimax.Problem{Oracle: gradientsOnly, Min: []minimax.Var{{Start: x.Start}}, Max: []minimax.Var{{Start: y.Start}}}
+		for _, m := range general {
+			converge(t, p, minimax.Settings{Method: m, Tol: 100 * g.tol, MaxIter: 500})
 		}
 	}
 }
