@@ -116,7 +116,7 @@ func TestDRORefusesBadConfigs(t *testing.T) {
 
 func TestDROCannotBeSharded(t *testing.T) {
 	for rows, want := range map[[2]int]string{
-		{4, 4}: `"p" has an entry for each sample`, {4, 3}: "variable", {4, 0}: "a coordinate for each row",
+		{4, 4}: `"p" has an entry for each sample`, {4, 3}: `"p" has an entry for each sample`, {4, 0}: "a coordinate for each row",
 	} {
 		var ranks sync.WaitGroup
 		for rank, group := range collective.Local(2) {

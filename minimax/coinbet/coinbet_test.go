@@ -22,6 +22,9 @@ import (
 
 func TestSuite(t *testing.T) {
 	plain := st.Claim{Handles: st.Scaled | st.Constrained | st.Kinked | st.FarStart, Accuracy: 0.05}
+	if testing.Short() {
+		plain.Handles, plain.MaxIter = st.Scaled, 2000
+	}
 	t.Run("MinMax", func(t *testing.T) { st.Run(t, coinbet.MinMax{}, plain) })
 	t.Run("Simplex", func(t *testing.T) { st.Run(t, coinbet.Simplex{}, plain) })
 	// Large matrix games, which are constrained and weak in both players, are too slow.
@@ -63,7 +66,7 @@ var averaging = []solver.Method{
 
 func TestGapBoundsTheTrueGap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	for range 10 {
+	for trial := 0; trial < 1 || trial < 10 && !testing.Short(); trial++ {
 		p, trueGap := kink(2*rng.Float64()-1, 2*rng.Float64()-1, 3*rng.NormFloat64())
 		for _, m := range averaging {
 			solve(t, p, minimax.Settings{Method: m, MaxIter: 500, Callback: func(at *minimax.Progress) error {

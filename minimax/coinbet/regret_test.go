@@ -12,6 +12,13 @@ import (
 	"github.com/saddle-go/saddle/minimax/set"
 )
 
+func trials(n int) int {
+	if testing.Short() {
+		return n / 10
+	}
+	return n
+}
+
 func normal(rng *rand.Rand, n int, scale float64) []float64 {
 	x := make([]float64, n)
 	for i := range x {
@@ -25,7 +32,7 @@ func normal(rng *rand.Rand, n int, scale float64) []float64 {
 // regret may be larger by what units.observe allows.
 func TestTheorem3(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 0))
-	for trial := range 240 {
+	for trial := range trials(240) {
 		n, given, adversarial := 1+rng.IntN(4), trial%2 == 0, trial%3 == 0
 		s := []set.Set{set.Ball{Radius: 50}, set.Box{Lo: 2, Hi: 3}, set.Simplex{}, set.L1Ball{Radius: 0.1}}[rng.IntN(4)]
 		feasible := func(scale float64) []float64 {
@@ -69,7 +76,7 @@ func TestTheorem3(t *testing.T) {
 
 func TestLemma2(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 0))
-	for trial := range 120 {
+	for trial := range trials(120) {
 		n, given, adversarial := 2+rng.IntN(12), trial%2 == 0, trial%3 == 0
 		prior, drift := normal(rng, n, 2*rng.Float64()), normal(rng, n, 0.3*rng.Float64())
 		kernel.Exp(prior, prior)

@@ -32,6 +32,9 @@ func TestSuite(t *testing.T) {
 		firstorder.SEG{}:           {Needs: st.FiniteSum, Accuracy: 1e-2, MaxIter: 3000},
 		firstorder.SOGDA{}:         {Needs: st.FiniteSum, Accuracy: 1e-2, MaxIter: 3000},
 	} {
+		if testing.Short() {
+			claim.Handles &= st.Scaled
+		}
 		t.Run(m.Name(), func(t *testing.T) { st.Run(t, m, claim) })
 	}
 }

@@ -80,7 +80,7 @@ func direction(x []float64) []float64 {
 
 func TestProjections(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range 3000 {
+	for trial := 0; trial < 300 || trial < 3000 && !testing.Short(); trial++ {
 		n := []int{1, 2, 3, 10, 100}[rng.IntN(5)]
 		for _, s := range subjects(rng, n) {
 			a, b := draw(rng, n), draw(rng, n)
