@@ -25,9 +25,12 @@ type run struct {
 
 	start         []float64
 	current, best answer
+	firstResidual float64
 	iterations    int
 	notes         []string
 	stall         string // why the method can do no better, once it has said so
+	// The last point with a non-finite result before this step, if any.
+	earlierTrouble []float64
 
 	began  time.Time
 	offset time.Duration // time before a checkpoint, less time in callbacks
@@ -72,6 +75,7 @@ func (r *run) loop() ending {
 	if r.best.copyFrom(&r.current); !finite {
 		return r.nonFinite(r.start)
 	}
+	r.firstResidual = r.current.residual
 	if err := r.begin(); err != nil {
 		return ending{status: Failed, err: err}
 	}
@@ -86,14 +90,18 @@ func (r *run) loop() ending {
 			return end
 		}
 		r.iterate = solver.Iterate{Z: r.iterate.Z, Gap: math.Inf(1)}
-		r.monitor.Trouble = r.monitor.Trouble[:0]
+		if len(r.monitor.Trouble) > 0 {
+			r.earlierTrouble, r.monitor.Trouble = r.monitor.Trouble, r.earlierTrouble[:0]
+		}
 		it := &r.iterate
 		err := r.stepper.Step(it)
 		if it.Note != "" {
 			r.notes = append(r.notes, it.Note)
 		}
 		if errors.Is(err, solver.ErrStalled) {
-			r.stalled(err)
+			if r.stall = err.Error(); r.blocked(it) {
+				return r.nonFinite(r.monitor.Trouble)
+			}
 		} else if err != nil {
 			return r.failed(err)
 		}
@@ -135,10 +143,10 @@ func (r *run) begin() error {
 	return nil
 }
 
-func (r *run) stalled(err error) {
-	if r.stall = err.Error(); len(r.monitor.Trouble) > 0 {
-		r.stall += " (near the last point, " + r.problem.Blame(r.monitor.Trouble) + ")"
-	}
+// blocked reports whether a method has stalled because it keeps running into
+// non-finite values, far from a solution. At a kink the residual cannot tell.
+func (r *run) blocked(it *solver.Iterate) bool {
+	return len(r.monitor.Trouble) > 0 && r.best.residual > max(1e-4*r.firstResidual, r.settings.Tol) && (!it.Best || !r.problem.Info().Kinked)
 }
 
 // verdict decides whether the run ends at the current point.

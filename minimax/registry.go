@@ -9,12 +9,13 @@ import (
 	"sync"
 
 	"github.com/saddle-go/saddle/internal/auto"
+	"github.com/saddle-go/saddle/minimax/newton"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
 var (
 	registryLock sync.RWMutex
-	registry     = byName([]solver.Method{auto.Method{}})
+	registry     = byName([]solver.Method{auto.Method{}, newton.Proximal{}, newton.Smoothing{}})
 )
 
 func byName(methods []solver.Method) map[string]solver.Method {

@@ -148,6 +148,9 @@ func (r *run) interrupted(stop *oracle.Interrupt) ending {
 func (r *run) failed(err error) ending {
 	switch {
 	case errors.Is(err, solver.ErrDiverged):
+		if z := slices.Concat(r.earlierTrouble, r.monitor.Trouble); len(z) > 0 {
+			err = fmt.Errorf("%w (on the way, %s)", err, r.problem.Blame(z[len(z)-len(r.start):]))
+		}
 		return ending{status: Diverged, err: err}
 	case errors.Is(err, solver.ErrUnsuitable) || len(r.monitor.Trouble) == 0:
 		return ending{status: Failed, err: err}
@@ -163,7 +166,7 @@ func (r *run) nonFinite(z []float64) ending {
 	if len(z) > 0 {
 		why = r.problem.Blame(z)
 	}
-	if r.iterations == 0 {
+	if r.stepper == nil {
 		return ending{status: NonFinite, err: fmt.Errorf("at the starting point, %s; check the data, and give a Start inside the objective's domain", why)}
 	}
 	return ending{status: NonFinite, err: fmt.Errorf("at iteration %d, %s; keep the variables in the objective's domain with a set, or use shorter steps or the default method", r.iterations, why)}

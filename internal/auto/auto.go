@@ -148,7 +148,7 @@ func (r *Run) Step(it *solver.Iterate) error {
 		err = errors.New("its step left the objective's domain")
 	}
 	if err == nil {
-		err = r.review()
+		err = r.review(it.Z)
 	}
 	if err == nil {
 		return nil
@@ -167,7 +167,7 @@ func (r *Run) changeCourse(it *solver.Iterate, residual float64, cause error) er
 		return cause
 	}
 	// A plugin that judges its points itself keeps its last one.
-	if math.IsNaN(residual) || !it.Best && residual > r.bestResidual {
+	if math.IsNaN(residual) || !it.Best && residual > r.bestResidual || r.strayed(residual) {
 		*it = solver.Iterate{Z: it.Z, Gap: math.Inf(1)}
 		copy(it.Z, r.best)
 	}

@@ -59,7 +59,7 @@ const (
 
 // review returns an error if the running plugin should give way, although it
 // could go on.
-func (r *Run) review() error {
+func (r *Run) review(z []float64) error {
 	n, steps := r.info.NX+r.info.NY, r.stage.steps
 	if r.bestResidual <= r.info.Tol {
 		return nil
@@ -81,6 +81,8 @@ func (r *Run) review() error {
 	previous := r.stage.mark
 	r.stage.mark = r.bestResidual
 	switch next, _ := r.choose(); {
+	case r.stage.plugin == coinBetting && r.strayed(r.p.Residual(z)):
+		return errors.New("it moves away from the best point")
 	case next == none || r.stage.plugin == smoothing:
 	case next == factorising && steps >= n && r.convex:
 		return errors.New("it is slower than factorising would be")
@@ -88,6 +90,12 @@ func (r *Run) review() error {
 		return fmt.Errorf("the residual stays near %.1e", r.bestResidual)
 	}
 	return nil
+}
+
+// strayed reports whether coin betting, tried in case the graph hides a kink, has
+// done harm to what is more likely a smooth, ill-conditioned problem.
+func (r *Run) strayed(residual float64) bool {
+	return r.stage.plugin == coinBetting && !r.info.Kinked && residual > 1000*r.bestResidual
 }
 
 // settled reports whether a stall is final, since no plugin could do better.

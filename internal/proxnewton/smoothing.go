@@ -158,5 +158,9 @@ func (s *Smoothing) finish(it *solver.Iterate) error {
 	if s.p.Residual(it.Z) > s.inner.info.Tol {
 		it.Gap = certify(s.p, it.Z, at.apply, s.solvedAt)
 	}
-	return fmt.Errorf("%w: the point solves the problem with its kinks rounded over a width of %.0e, and at a kink the residual does not go to 0; bound every variable to get a duality gap", solver.ErrStalled, s.solvedAt)
+	remedy := "go by the duality gap"
+	if math.IsInf(it.Gap, 1) {
+		remedy = "bound every variable to get a duality gap"
+	}
+	return fmt.Errorf("%w: the point solves the problem with its kinks rounded over a width of %.0e, and at a kink the residual does not go to 0; %s", solver.ErrStalled, s.solvedAt, remedy)
 }

@@ -7,11 +7,12 @@ import (
 
 func kinkedCases() []Case {
 	opaque := func(u *graph.Node) *graph.Node { return graph.Where(u.Greater(u.Graph().Scalar(0)), u, u.Neg()) }
+	hidden := kinkedSaddle("kink-by-where", 0.3, opaque)
+	hidden.Traits |= HiddenKink
 	return []Case{
 		kinkedSaddle("kink", 0, (*graph.Node).Abs),
 		kinkedSaddle("kink-moved", 0.8, (*graph.Node).Abs),
-		kinkedSaddle("kink-by-where", 0.3, opaque),
-		lasso(), chebyshev(), worstHinge(),
+		hidden, lasso(), chebyshev(), worstHinge(),
 	}
 }
 
