@@ -19,9 +19,11 @@ import (
 // timeAUC times all but reading the file: building, compiling and solving.
 func timeAUC(b *testing.B, c models.AUCConfig, m solver.Method) {
 	for b.Loop() {
-		if _, _, err := trainAUC(b, c, m); err != nil {
+		res, _, err := trainAUC(b, c, m)
+		if err != nil {
 			b.Fatal(err)
 		}
+		b.ReportMetric(float64(res.Iterations), "iterations")
 	}
 }
 

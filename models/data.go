@@ -93,7 +93,7 @@ func checkShard(x mat.Matrix, y []float64) error {
 		return err
 	}
 	if rows, _ := x.Dims(); rows != len(y) {
-		return fmt.Errorf("X has %d rows but there are %d labels; give one label for each row", rows, len(y))
+		return fmt.Errorf("the matrix X has %d rows but there are %d labels; give one label for each row", rows, len(y))
 	}
 	return checkSigns(y)
 }

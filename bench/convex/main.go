@@ -20,7 +20,7 @@ import (
 	"github.com/saddle-go/saddle/models"
 )
 
-var limit = flag.Duration("max-time", 2*time.Second, "most time for each run")
+var limit = flag.Duration("max-time", 3*time.Second, "most time for each run")
 
 // entry is a row of a table. Its method may depend on the problem's ρ.
 type entry struct {

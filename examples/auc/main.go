@@ -80,6 +80,9 @@ func (o *options) run(ctx context.Context, a *cli.App) error {
 	if err != nil || o.save == "" {
 		return err
 	}
+	if res.Status > minimax.Cancelled {
+		return fmt.Errorf("%s is not written, since the first method failed: %s", o.save, res.Message)
+	}
 	l, err := scorer(res)
 	if err == nil && a.Leader() {
 		err = l.Save(o.save)

@@ -104,15 +104,16 @@ func TestSplitGivesATestSet(t *testing.T) {
 func TestMistakesAreNamed(t *testing.T) {
 	good := write(t, "1 1:1\n-1 1:2\n")
 	for message, args := range map[string][]string{
-		"one class":          {"-train", write(t, "1 1:1\n1 1:2\n")},
-		"AUC needs both":     {"-train", good, "-test", write(t, "1 1:1\n")},
-		"empty":              {"-train", write(t, "")},
-		"line 2":             {"-train", write(t, "1 1:1\n-1 1:nan\n")},
-		"choose none":        {"-scale", "big"},
-		"name it with":       {"-test", good},
-		"each give a test":   {"-train", good, "-test", good, "-split", "0.5"},
-		"cannot write":       {"-train", good, "-save", filepath.Join(t.TempDir(), "no", "model.npz")},
-		"a positive number,": {"-train", good, "-rho", "-1"},
+		"one class":           {"-train", write(t, "1 1:1\n1 1:2\n")},
+		"AUC needs both":      {"-train", good, "-test", write(t, "1 1:1\n")},
+		"empty":               {"-train", write(t, "")},
+		"line 2":              {"-train", write(t, "1 1:1\n-1 1:nan\n")},
+		"choose none":         {"-scale", "big"},
+		"name it with":        {"-test", good},
+		"each give a test":    {"-train", good, "-test", good, "-split", "0.5"},
+		"cannot write":        {"-train", good, "-save", filepath.Join(t.TempDir(), "no", "model.npz")},
+		"first method failed": {"-train", write(t, "1 2:1\n-1 2:2\n"), "-method", "crn-spp,newton-minmax", "-save", filepath.Join(t.TempDir(), "model.npz")},
+		"a positive number,":  {"-train", good, "-rho", "-1"},
 	} {
 		if err := example().Execute(t.Context(), args, io.Discard, io.Discard, nil); err == nil || !strings.Contains(strings.ReplaceAll(err.Error(), t.Name(), ""), message) {
 			t.Errorf("%v: got %v, want an error with %q", args, err, message)

@@ -30,7 +30,7 @@ type InexactMinMax struct {
 	Kappa float64
 	// Semismooth selects the paper's subproblem solver: semismooth Newton on a
 	// pair of cones, with GMRES. The default, Newton's method on the subproblem
-	// itself with MINRES, takes fewer products and less memory.
+	// itself, takes less time and memory.
 	Semismooth bool
 }
 
@@ -54,7 +54,7 @@ func (m InexactMinMax) subproblem(method string, info solver.Info) *inexactStep 
 	if m.Semismooth {
 		s.inner = newSemismooth(&s.model, n)
 	} else {
-		s.inner = newKrylovNewton(&s.model, n)
+		s.inner = newKrylovNewton(&s.model, info)
 	}
 	return s
 }

@@ -2,6 +2,7 @@ package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/saddle-go/saddle/internal/kernel"
 	"github.com/saddle-go/saddle/internal/krylov"
@@ -20,8 +21,9 @@ const (
 // MINRES solves them in fixed memory and never has to restart.
 type krylovNewton struct {
 	*model
-	// useBasis is set once rounding has cost MINRES its finite termination, on a
-	// problem small enough for GMRES to keep a whole basis.
+	// useBasis selects GMRES, on a problem small enough to keep a whole basis. It is
+	// set if a product passes over more rows than that basis has vectors, or once
+	// rounding has cost MINRES its finite termination.
 	useBasis bool
 	minres   minres
 	gmres    krylov.GMRES
@@ -32,8 +34,10 @@ type krylovNewton struct {
 	nextStep, nextChange []float64
 }
 
-func newKrylovNewton(m *model, n int) *krylovNewton {
+func newKrylovNewton(m *model, info solver.Info) *krylovNewton {
+	n := info.NX + info.NY
 	k := &krylovNewton{model: m, minres: newMinres(n), gmres: krylov.GMRES{Restart: n}}
+	k.useBasis = n <= maxFullBasis && slices.ContainsFunc(info.Samples, func(rows int) bool { return rows >= n })
 	allocate(n, &k.direction, &k.product, &k.nextStep, &k.nextChange)
 	return k
 }

@@ -77,7 +77,7 @@ func TestGapBoundHoldsAlongTheRun(t *testing.T) {
 		}
 		for k := 1; k < len(points); k++ {
 			gap, err := game.Gap(points[k][:n])
-			if bound := constant * rho * math.Pow(radius, 3) / math.Pow(float64(k), 1.5); err != nil || !(gap <= bound) {
+			if bound := constant * rho * radius * radius * radius / math.Pow(float64(k), 1.5); err != nil || !(gap <= bound) {
 				t.Errorf("%s, iteration %d: gap %g, bound %g, error %v", m.Name(), k, gap, bound, err)
 			}
 		}

@@ -188,7 +188,7 @@ func TestDrawsAreUnbiased(t *testing.T) {
 		if !floats.EqualApprox(total, []float64{1, 1, 1, 1}, 0.1) {
 			t.Errorf("%s: the rows have total weights %.3g, want 1", name, total)
 		}
-		if name == "weighted" && !(drawn[3] > drawn[2] && drawn[2] > drawn[1] && drawn[1] > drawn[0]) {
+		if name == "weighted" && (!slices.IsSorted(drawn) || drawn[3] < size/2) {
 			t.Errorf("rows with norms %v were drawn %v times", norms, drawn)
 		}
 	}
