@@ -1,0 +1,132 @@
+// Bench times Saddle and its peers in turn on the same float64 data, checks that
+// their answers agree, and prints the ratios of the medians as a Markdown table.
+//
+//	SADDLE_DATA=/path/to/data go run -C bench .
+//
+// The peers are PyTorch, NumPy, SciPy and scikit-learn on OpenBLAS, and Gorgonia
+// and gonum. The rows on a9a need libsvm/a9a in SADDLE_DATA.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"runtime/pprof"
+	"slices"
+	"strings"
+
+	"github.com/saddle-go/saddle/datasets"
+	"github.com/saddle-go/saddle/internal/kernel"
+)
+
+type bench struct {
+	*python
+	interpreter string
+	rounds      int
+	peak        float64 // GFLOP/s on all CPUs
+}
+
+var groups = []struct {
+	name string
+	run  func(*bench) error
+}{
+	{"gemm", (*bench).products}, {"dann", (*bench).denseDANN}, {"mnist", (*bench).mnistDANN},
+	{"scalar", (*bench).scalar}, {"factor", (*bench).factorisations}, {"hessian", (*bench).aucHessian},
+	{"solve", (*bench).solves}, {"memory", (*bench).memory}, {"libsvm", (*bench).libsvm},
+}
+
+func main() {
+	log.SetFlags(0)
+	var (
+		b     bench
+		names []string
+	)
+	for _, g := range groups {
+		names = append(names, g.name)
+	}
+	only := flag.String("only", strings.Join(names, ","), "groups of rows to run")
+	profile := flag.String("cpuprofile", "", "write a profile of the Go side to this `file`")
+	flag.StringVar(&b.interpreter, "python", "/usr/bin/python3", "the Python that has the peers")
+	flag.IntVar(&b.rounds, "rounds", 11, "turns that each entrant takes")
+	flag.Parse()
+	if os.Getenv(memoryChild) != "" {
+		measureOwnMemory()
+		return
+	}
+	chosen := strings.Split(*only, ",")
+	if b.rounds < 1 || slices.ContainsFunc(chosen, func(s string) bool { return !slices.Contains(names, s) }) {
+		log.Fatalf("-rounds must be positive, and -only takes %s", strings.Join(names, ", "))
+	}
+	if *profile != "" {
+		file, err := os.Create(*profile)
+		if err != nil || pprof.StartCPUProfile(file) != nil {
+			log.Fatal("cannot profile: ", err)
+		}
+	}
+	err := b.run(chosen)
+	if pprof.StopCPUProfile(); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func (b *bench) run(chosen []string) error {
+	dir, err := os.MkdirTemp("", "saddle-bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	for range 9 {
+		b.peak = max(b.peak, kernel.PeakGFLOPS(runtime.GOMAXPROCS(0)))
+	}
+	if b.python, err = startPython(b.interpreter, dir); err != nil {
+		return err
+	}
+	defer b.stop()
+	fmt.Printf("%d CPUs, %s kernels, peak %.0f GFLOP/s. %s; %s.\n\n%s\n", runtime.GOMAXPROCS(0), kernel.Path(), b.peak, runtime.Version(), b.version, header)
+	for _, g := range groups {
+		if !slices.Contains(chosen, g.name) {
+			continue
+		}
+		if err := g.run(b); errors.Is(err, errNoData) {
+			log.Printf("%s: skipped in part or whole: %v", g.name, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// must stops the benchmark on an error that its own fixed inputs rule out.
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// normal returns standard normal numbers.
+func normal(seed uint64, shape ...int) datasets.Array {
+	random, size := rand.New(rand.NewPCG(seed, 1)), 1
+	for _, d := range shape {
+		size *= d
+	}
+	a := datasets.Array{Shape: shape, Data: make([]float64, size)}
+	for i := range a.Data {
+		a.Data[i] = random.NormFloat64()
+	}
+	return a
+}
+
+func scalar(v float64) datasets.Array { return datasets.Array{Data: []float64{v}} }
+
+func vector[T int | int32 | float64](v []T) datasets.Array {
+	a := datasets.Array{Shape: []int{len(v)}, Data: make([]float64, len(v))}
+	for i, x := range v {
+		a.Data[i] = float64(x)
+	}
+	return a
+}
