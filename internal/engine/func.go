@@ -83,7 +83,6 @@ func (fn *Func) Block(vars []int) *Block {
 		mask |= fn.mask(i)
 	}
 	fn.machine.Separate(mask)
-	fn.machine.Separate(mask << varBits)
 	fn.blocks = append(fn.blocks, b)
 	return b
 }
@@ -172,7 +171,7 @@ func (u *Unit) newTangents() []*ir.Node {
 
 func (u *Unit) newTangent(variable int, shape ir.Shape, data []float64) *ir.Node {
 	t := u.vars[variable].Builder().Emit(ir.Tangent, shape, ir.Attr{})
-	u.machine.Declare(t, u.mask(variable)<<varBits, data)
+	u.machine.Declare(t, u.mask(variable)<<exec.VarBits, data)
 	return t
 }
 

@@ -134,7 +134,6 @@ func (fn *Func) stripped(rows, cols *Block) *hessian {
 }
 
 func (fn *Func) runStrips(dst kernel.Mat, h *hessian, rows *Block) {
-	const tangents exec.Mask = (1<<varBits - 1) << varBits
 	width := h.strip.Cols
 	for lo := 0; lo < dst.Cols; lo += width {
 		hi := min(lo+width, dst.Cols)
@@ -142,7 +141,7 @@ func (fn *Func) runStrips(dst kernel.Mat, h *hessian, rows *Block) {
 		for j := lo; j < hi; j++ {
 			h.strip.Data[j*width+j-lo] = 1
 		}
-		fn.machine.Touch(tangents)
+		fn.machine.Touch(exec.Directions)
 		h.program.Run()
 		row := 0
 		for k := range rows.vars {

@@ -11,10 +11,6 @@ import (
 	"github.com/saddle-go/saddle/internal/passes"
 )
 
-// varBits is the number of mask bits for variables, and again for their
-// tangents. With more variables than that, neighbours share a bit.
-const varBits = 24
-
 // Unit is a source on a machine of its own.
 type Unit struct {
 	source  Source
@@ -47,8 +43,9 @@ func newUnit(s Source) (*Unit, error) {
 	return u, nil
 }
 
+// mask gives neighbours the same bit if there are too many variables.
 func (u *Unit) mask(variable int) exec.Mask {
-	return 1 << (variable * varBits / max(len(u.vars), varBits))
+	return 1 << (variable * exec.VarBits / max(len(u.vars), exec.VarBits))
 }
 
 // Dim is the length of z.

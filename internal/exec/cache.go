@@ -44,7 +44,7 @@ func (m *Machine) chooseCache() {
 				u.cost += uses.Get(a.node).cost
 			}
 		}
-		keep := (u.outlives != 0 || u.shared) && size <= budget
+		keep := (u.outlives != 0 || u.shared) && size <= budget && v.mask&Directions == 0
 		if keep && size > smallValue {
 			if keep = u.worthKeeping(v, costs); keep && m.readerServes(v, u) {
 				uses.Get(u.reader.node).outlives |= u.outlives

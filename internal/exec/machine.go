@@ -24,10 +24,13 @@ import (
 // Mask is a set of leaves. Several leaves may share a bit.
 type Mask uint64
 
-// Inputs take the bits from firstInputBit up, in turn. The lower bits are for
-// declared leaves.
+// A mask has VarBits bits for variables, then as many for directions, which
+// change with every call so that nothing made from them is worth keeping. Inputs
+// take the remaining bits in turn.
 const (
-	firstInputBit      = 48
+	VarBits            = 24
+	firstInputBit      = 2 * VarBits
+	Directions    Mask = 1<<firstInputBit - 1<<VarBits
 	Inputs        Mask = 1<<64 - 1<<firstInputBit
 )
 
