@@ -9,16 +9,27 @@ import (
 	"sync"
 
 	"github.com/saddle-go/saddle/internal/auto"
+	"github.com/saddle-go/saddle/minimax/coinbet"
+	"github.com/saddle-go/saddle/minimax/firstorder"
 	"github.com/saddle-go/saddle/minimax/newton"
+	"github.com/saddle-go/saddle/minimax/primal"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
 var (
 	registryLock sync.RWMutex
-	registry     = byName([]solver.Method{auto.Method{}, newton.Proximal{}, newton.Smoothing{}})
+	registry     = byName(
+		auto.Method{},
+		firstorder.GDA{}, firstorder.AveragedGDA{}, firstorder.Extragradient{}, firstorder.OGDA{},
+		firstorder.SEG{}, firstorder.SOGDA{}, firstorder.PrimalDual{},
+		newton.Proximal{}, newton.Smoothing{}, newton.MinMax{}, newton.InexactMinMax{}, newton.SubsampledMinMax{},
+		newton.CRN{}, newton.HomotopyCRN{}, newton.Extragradient{}, newton.OGDA{},
+		primal.MCN{}, primal.IMCN{}, primal.LBFGS{},
+		coinbet.MinMax{}, coinbet.Restarted{}, coinbet.Simplex{},
+	)
 )
 
-func byName(methods []solver.Method) map[string]solver.Method {
+func byName(methods ...solver.Method) map[string]solver.Method {
 	named := map[string]solver.Method{}
 	for _, m := range methods {
 		named[m.Name()] = m
@@ -58,9 +69,4 @@ func Register(m solver.Method) error {
 	}
 	registry[m.Name()] = m
 	return nil
-}
-
-func builtIn(methods ...solver.Method) bool {
-	maps.Copy(registry, byName(methods))
-	return true
 }

@@ -133,20 +133,20 @@ func (h *hessian) examine(a krylov.Operator, part solver.Part, flat float64) fin
 // steady reports whether a curvature would survive the move from z to the exact
 // stationary point, which near a flat quartic it does not.
 func (h *hessian) steady(f finding) bool {
-	distance := 4 * math.Abs(kernel.Dot(h.field, f.direction)/f.value)
-	if distance <= 1e-13*kernel.Norm(h.z) {
+	slope := kernel.Dot(h.field, f.direction)
+	t := -4 * slope / f.value
+	if math.Abs(t) <= 1e-11*kernel.Norm(h.z) {
 		return true
 	}
-	at, product := make([]float64, len(h.z)), make([]float64, len(h.z))
+	at, product := floats.AddScaledTo(make([]float64, len(h.z)), h.z, t, f.direction), make([]float64, len(h.z))
+	// A gradient usually settles it. Near rounding it cannot, but a product can.
+	if h.p.Field(product, at); math.Abs(kernel.Dot(product, f.direction)+3*slope) <= math.Abs(slope)/2 {
+		return true
+	}
 	h.block(solver.XY, solver.XY)(product, f.direction)
 	here := kernel.Dot(product, f.direction)
-	for _, t := range []float64{-distance, distance} {
-		h.p.HVP(product, floats.AddScaledTo(at, h.z, t, f.direction), f.direction, solver.XY, solver.XY)
-		if math.Abs(kernel.Dot(product, f.direction)-here) > math.Abs(f.value)/2 {
-			return false
-		}
-	}
-	return true
+	h.p.HVP(product, at, f.direction, solver.XY, solver.XY)
+	return !(math.Abs(kernel.Dot(product, f.direction)-here) > math.Abs(f.value)/2)
 }
 
 // improves looks past the second order along a flat direction, as at the origin

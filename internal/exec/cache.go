@@ -13,7 +13,7 @@ const (
 	// A value up to smallValue elements is kept whenever it can be reused. A
 	// larger one must cost minCostPerElement to recompute, and minShare of the
 	// work of some program that would reuse it.
-	smallValue        = 1 << 15
+	smallValue        = 1 << 12
 	minCostPerElement = 4
 	minShare          = 0.05
 )
