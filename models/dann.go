@@ -169,9 +169,9 @@ func (d *DANN) Classifier(res *minimax.Result) (*DANNClassifier, error) {
 func (c DANNConfig) check(alpha float64) error {
 	switch {
 	case !(alpha >= 0) || math.IsInf(alpha, 1):
-		return fmt.Errorf("Alpha is %v; it must be finite and not negative", alpha)
+		return fmt.Errorf("the weight Alpha is %v; it must be finite and not negative", alpha)
 	case !(c.Lambda > 0) || math.IsInf(c.Lambda, 1):
-		return fmt.Errorf("Lambda is %v; it must be finite and positive", c.Lambda)
+		return fmt.Errorf("the penalty Lambda is %v; it must be finite and positive", c.Lambda)
 	case c.Features < 0 || c.Hidden < 0:
 		return fmt.Errorf("the layers have widths %d and %d; both must be positive", c.Features, c.Hidden)
 	}
@@ -180,7 +180,7 @@ func (c DANNConfig) check(alpha float64) error {
 	case err != nil:
 		return err
 	case len(c.Labels) != rows:
-		return fmt.Errorf("Source has %d rows but there are %d labels", rows, len(c.Labels))
+		return fmt.Errorf("the Source has %d rows but there are %d labels", rows, len(c.Labels))
 	case !dannImageFits(c.Width, c.Height, columns):
 		return fmt.Errorf("images of %d×%d do not make Source's %d columns", c.Width, c.Height, columns)
 	}
@@ -197,7 +197,7 @@ func (c DANNConfig) check(alpha float64) error {
 	}
 	_, targetColumns, err := dannData("Target", c.Target)
 	if err == nil && targetColumns != columns {
-		err = fmt.Errorf("Source has %d columns but Target has %d", columns, targetColumns)
+		err = fmt.Errorf("the Source has %d columns but the Target has %d", columns, targetColumns)
 	}
 	return err
 }
@@ -232,18 +232,18 @@ func (c DANNConfig) classes(alpha float64) ([]int, error) {
 			return nil, err
 		}
 		if s.Columns != own.Columns {
-			return nil, fmt.Errorf("Source has %d columns on one rank and %d on another", own.Columns, s.Columns)
+			return nil, fmt.Errorf("the Source has %d columns on one rank and %d on another", own.Columns, s.Columns)
 		}
 		all.TargetRows, all.Labels = all.TargetRows+s.TargetRows, append(all.Labels, s.Labels...)
 	}
 	slices.Sort(all.Labels)
 	switch labels := slices.Compact(all.Labels); {
 	case len(labels) == 0:
-		return nil, errors.New("Source has no rows")
+		return nil, errors.New("the Source has no rows")
 	case len(labels) == 1:
 		return nil, fmt.Errorf("every row has the label %d; there must be two classes or more", labels[0])
 	case alpha > 0 && all.TargetRows == 0:
-		return nil, errors.New("Target has no rows")
+		return nil, errors.New("the Target has no rows")
 	default:
 		return labels, nil
 	}

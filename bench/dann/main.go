@@ -22,16 +22,16 @@ var (
 	seeds     = flag.Int("seeds", 3, "number of starting points; 0 only tunes gda")
 	samples   = flag.Int("samples", 2000, "training images of each domain")
 	budget    = flag.Duration("time", time.Minute, "time for gda; the others get a third, and more only if they need it")
-	tuneSteps = flag.Int("tune", 600, "iterations of each run that tunes gda, on a quarter of the samples")
-	stepX     = flag.Float64("step-x", 0, "gda's step in x; with -step-y, it takes the place of tuning")
+	tuneSteps = flag.Int("tune", 2400, "iterations of each run that tunes gda, on a quarter of the samples; 0 takes -step-x and -step-y as they are")
+	stepX     = flag.Float64("step-x", 0, "gda's step in x; with -step-y, tuning starts there and skips its coarse scan")
 	stepY     = flag.Float64("step-y", 0, "gda's step in y")
 )
 
 func main() {
 	log.SetFlags(0)
 	flag.Parse()
-	if *seeds < 0 || *samples < 100 || *tuneSteps < 1 || *budget <= 0 {
-		log.Fatal("dann: -seeds must not be negative, -samples must be at least 100, and -tune and -time must be positive")
+	if min(*seeds, *tuneSteps) < 0 || *samples < 100 || *budget <= 0 {
+		log.Fatal("dann: -seeds and -tune must not be negative, -samples must be at least 100, and -time must be positive")
 	}
 	for name := range strings.SplitSeq(*tasks, ",") {
 		if err := measure(context.Background(), name); err != nil {
@@ -47,8 +47,8 @@ func measure(ctx context.Context, name string) error {
 	}
 	fmt.Printf("### %s\n\n", t.title)
 	gda := firstorder.GDA{StepX: *stepX, StepY: *stepY}
-	if gda.StepX == 0 || gda.StepY == 0 {
-		gda, err = tune(ctx, *t, *tuneSteps)
+	if *tuneSteps > 0 {
+		gda, err = tune(ctx, *t, gda, *tuneSteps)
 	}
 	if err != nil || *seeds == 0 {
 		return err

@@ -18,10 +18,24 @@ func (c cell) gda() firstorder.GDA {
 	return firstorder.GDA{StepX: math.Ldexp(1, c.x), StepY: math.Ldexp(1, c.y)}
 }
 
+// firstCells returns the cell of the guess or, without one, a coarse grid. Steps
+// that are too long all end on one plateau, where a walk would get lost.
+func firstCells(guess firstorder.GDA) (cells []cell) {
+	if guess.StepX > 0 && guess.StepY > 0 {
+		return []cell{{math.Ilogb(guess.StepX), math.Ilogb(guess.StepY)}}
+	}
+	for x := -4; x <= 0; x += 2 {
+		for y := -6; y <= -2; y += 2 {
+			cells = append(cells, cell{x, y})
+		}
+	}
+	return cells
+}
+
 // tune scores step sizes by the lowest P of a short run on a quarter of the samples.
-// It scans a coarse grid, as long steps all end on one plateau, and then walks a
-// fine one until all eight neighbours are worse. It prints the cells that it tried.
-func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
+// From the best of the first cells it walks until all eight neighbours are worse.
+// It prints the cells that it tried.
+func tune(ctx context.Context, t task, guess firstorder.GDA, iterations int) (firstorder.GDA, error) {
 	for _, images := range []**datasets.Images{&t.source, &t.target} {
 		quarter, err := (*images).Slice(0, (*images).Total()/4)
 		if err != nil {
@@ -29,7 +43,8 @@ func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
 		}
 		*images = quarter
 	}
-	scores, best := map[cell]float64{}, cell{-6, -6}
+	first := firstCells(guess)
+	scores, best := map[cell]float64{}, first[0]
 	try := func(c cell) error {
 		if _, tried := scores[c]; tried {
 			return nil
@@ -40,11 +55,9 @@ func tune(ctx context.Context, t task, iterations int) (firstorder.GDA, error) {
 		}
 		return err
 	}
-	for x := -6; x <= 0; x += 2 {
-		for y := -6; y <= -2; y += 2 {
-			if err := try(cell{x, y}); err != nil {
-				return firstorder.GDA{}, err
-			}
+	for _, c := range first {
+		if err := try(c); err != nil {
+			return firstorder.GDA{}, err
 		}
 	}
 	for centre := (cell{best.x + 1, 0}); centre != best; {
