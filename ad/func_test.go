@@ -54,7 +54,7 @@ func TestCompileErrors(t *testing.T) {
 		"opaque has no JVP rule":                   {opaque.Apply(x).Sum(), x},
 		"must be linear":                           {curved.Apply(x).Sum(), x},
 		"returned shape (2, 1)":                    {bent.Apply(x).Sum(), x},
-		"too large to allocate|(1048576, 1048576)": {long.Reshape(-1, 1).Mul(long).Exp().NormPow(1), long},
+		"too large to allocate|(1048576, 1048576)": {long.Reshape(-1, 1).Mul(long).Exp().Sum(), long},
 	} {
 		_, err := ad.Compile(args[0], args[1:]...)
 		wantError(t, err, strings.Split(want, "|")...)
@@ -255,6 +255,42 @@ func TestSparseHessian(t *testing.T) {
 	})
 	if !closeMatrix(&got, want) || bytes > 30e6 {
 		t.Errorf("right: %v; allocated %.0f MB", closeMatrix(&got, want), bytes/1e6)
+	}
+}
+
+// Each expression must match its dense form, and compile for a matrix whose dense
+// form no machine could hold.
+func TestSparseDataStaysSparse(t *testing.T) {
+	build := func(k, n int, dense bool) *ad.Func {
+		ptr := append([]int{0, 2}, slices.Repeat([]int{3}, n-1)...)
+		csr, err := sparse.NewCSR(n, n, ptr, []int32{0, 2, 1}, vector{1, -2, 3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		g := graph.New()
+		a, w := g.Matrix(csr), g.Var("w", n)
+		if dense {
+			a = g.Matrix(mat.DenseCopyOf(csr))
+		}
+		column, pair := w.Exp().Reshape(n, 1), graph.Concat(0, w, w.Sin()).Reshape(2, n)
+		return compile(t, []node{
+			a.Scale(2).Neg().Abs().Square().MatMul(w), a.Sum(0).Mul(w), a.Mean(1).Mul(w), a.Sum().Mul(w),
+			a.Mul(w).Sum(1), column.Mul(a).Sum(0), a.Div(column).Mul(w).MatMul(w), w.MatMul(a.Div(w.Exp())),
+			a.Mul(column).T().MatMul(pair.T()), a.Mul(w).MatMul(pair.T()), a.Mul(w.At(0)).T().MatMul(w),
+		}[k].Sin().Sum(), w)
+	}
+	for k := range 11 {
+		var results [2]vector
+		for i := range results {
+			results[i] = make(vector, 3)
+			build(k, 3, i == 1).HVP(results[i], vector{0.3, -0.5, 0.8}, vector{1, 2, 3})
+		}
+		if !graphtest.Close(results[0], results[1], 1e-13) {
+			t.Errorf("expression %d: got %v, want %v", k, results[0], results[1])
+		}
+		if !testing.Short() {
+			build(k, 1<<19, false)
+		}
 	}
 }
 

@@ -10,12 +10,15 @@ import (
 // arrayNames names each variable's array. Repeats of a name get _2, _3 and so on.
 func arrayNames(vars []Var) []string {
 	var names []string
+	uses := map[string]int{}
 	for i, v := range vars {
 		base, _ := v.block(i)
 		name := base
-		for k := 2; slices.Contains(names, name); k++ {
-			name = fmt.Sprintf("%s_%d", base, k)
+		for uses[name] > 0 {
+			uses[base]++
+			name = fmt.Sprintf("%s_%d", base, uses[base])
 		}
+		uses[name]++
 		names = append(names, name)
 	}
 	return names

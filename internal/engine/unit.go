@@ -30,6 +30,13 @@ func newUnit(s Source) (*Unit, error) {
 	c := s.copied()
 	u := &Unit{source: s, graph: c.Outs[0].Graph, opt: passes.New(), vars: c.Vars, offsets: []int{0}, inputs: map[*ir.Node]*ir.Node{}}
 	u.outs = u.opt.Run(c.Outs...)
+	// Row blocks could get through such an array, but it is nearly always a
+	// broadcast that was not meant, and every evaluation would take minutes.
+	for _, n := range ir.Order(u.outs...) {
+		if err := n.Shape.Fits(); err != nil && !n.Op.Leaf() {
+			return nil, fmt.Errorf("%v makes an array of shape %v, which is %w; check the shapes, and what they broadcast to", n.Origin, n.Shape, err)
+		}
+	}
 	u.machine = exec.New(u.outs, s.Dim())
 	for i, v := range u.vars {
 		u.machine.Declare(v, u.mask(i), make([]float64, v.Size()))

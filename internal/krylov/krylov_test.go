@@ -36,6 +36,7 @@ func TestAgainstFactorisations(t *testing.T) {
 	var (
 		cg      krylov.CG
 		gmres   = krylov.GMRES{Restart: 15}
+		minres  krylov.MINRES
 		lanczos krylov.Lanczos
 	)
 	for seed := range uint64(30) {
@@ -54,6 +55,7 @@ func TestAgainstFactorisations(t *testing.T) {
 			}
 		}
 		check("CG", &definite, cg.Solve(x, operator(&definite), b, 1e-12, 500))
+		check("MINRES", &symmetric, minres.Solve(x, operator(&symmetric), b, 1e-12, 500))
 		check("GMRES", &general, gmres.Solve(x, operator(&general), b, 1e-12, 500))
 
 		var eigen mat.EigenSym
@@ -79,6 +81,8 @@ func TestBreakdowns(t *testing.T) {
 		{cg.Solve(x, diagonal(1, -2), b, 1e-9, 9), krylov.Indefinite},
 		{cg.Solve(x, diagonal(1, math.NaN()), b, 1e-9, 9), krylov.NonFinite},
 		{cg.Solve(x, diagonal(1, 2), b, 1e-9, 1), krylov.Unfinished},
+		{new(krylov.MINRES).Solve(x, diagonal(1, -2), b, 1e-9, 1), krylov.Unfinished},
+		{new(krylov.MINRES).Solve(x, diagonal(1, math.NaN()), b, 1e-9, 9), krylov.NonFinite},
 		{gmres.Solve(x, diagonal(1, math.NaN()), b, 1e-9, 9), krylov.NonFinite},
 		{gmres.Solve(x, diagonal(0, 0), b, 1e-9, 9), krylov.Unfinished},
 		{gmres.Solve(x, diagonal(1, 0), b, 1e-9, 9), krylov.Unfinished},

@@ -19,7 +19,6 @@ const (
 	// times the square of the unknowns exceed maxDenseWork.
 	alwaysDense  = 512
 	maxDenseWork = 1e10
-	maxProducts  = 1000
 )
 
 // Small reports whether a problem is solved with dense Jacobians from the start.
@@ -37,6 +36,7 @@ type system struct {
 	matrix   []float64
 	lu       dense.LU
 	gmres    krylov.GMRES
+	minres   krylov.MINRES
 	inertia
 }
 
@@ -85,19 +85,15 @@ func (r *Run) shift(i int) float64 {
 }
 
 // solve writes Δ for the right-hand side b, and reports whether it found one.
-// It tries GMRES on a larger problem, and turns to factorising for good once
+// It iterates on a larger problem, and turns to factorising for good once
 // that takes more products than a factorisation is worth.
 func (r *Run) solve(delta, b []float64) bool {
 	n := len(b)
 	r.exact = true
 	if !r.dense {
-		budget := maxProducts
-		if n <= MaxDense {
-			budget = max(n/8, 40)
-		}
-		outcome := r.gmres.Solve(delta, r.multiply, b, r.forcing(), budget)
+		outcome, residual := r.iterate(delta, b)
 		if r.exact = outcome == krylov.Solved; r.exact || n > MaxDense {
-			return outcome != krylov.NonFinite && r.gmres.Residual < 0.9*kernel.Norm(b)
+			return outcome != krylov.NonFinite && residual < 0.9*kernel.Norm(b)
 		}
 		if r.dense, r.exact = true, true; !r.linearise() {
 			return false
@@ -118,7 +114,30 @@ func (r *Run) solve(delta, b []float64) bool {
 	return kernel.Finite(delta)
 }
 
-// forcing is the relative residual asked of GMRES. It tightens as the steps
+// iterate solves by products alone. GMRES needs the fewest, but each costs more
+// than the last. Without constraints, negating y's rows makes the system
+// symmetric, so MINRES can take over at a fixed cost for each product.
+func (r *Run) iterate(delta, b []float64) (krylov.Outcome, float64) {
+	const shortRun, longRun, longestRun = 40, 1000, 10000
+	budget, nx := longestRun, r.info.NX
+	if len(b) <= MaxDense {
+		budget = max(len(b)/8, shortRun)
+	}
+	if r.constrained() {
+		outcome := r.gmres.Solve(delta, r.multiply, b, r.forcing(), min(budget, longRun))
+		return outcome, r.gmres.Residual
+	}
+	if outcome := r.gmres.Solve(delta, r.multiply, b, r.forcing(), shortRun); outcome != krylov.Unfinished {
+		return outcome, r.gmres.Residual
+	}
+	flip := func(v []float64) { kernel.Scale(v[nx:], -1, v[nx:]) }
+	flip(b)
+	defer flip(b)
+	outcome := r.minres.Solve(delta, func(dst, v []float64) { r.multiply(dst, v); flip(dst) }, b, r.forcing(), budget)
+	return outcome, r.minres.Residual
+}
+
+// forcing is the relative residual asked of an iterative solve. It tightens as the steps
 // prove good.
 func (r *Run) forcing() float64 { return min(max(r.contraction*r.contraction, 1e-4), 0.05) }
 

@@ -1,6 +1,10 @@
-// Package newton holds second-order methods for smooth convex-concave problems.
+// Package newton holds second-order methods, chiefly for convex-concave problems.
 //
-// [MinMax] is the one to try first. [InexactMinMax] needs no dense Hessian, and
+// [Proximal] is the one to try first: it also takes constraints, and [Smoothing]
+// carries it over to kinks. The others are published methods for smooth,
+// unconstrained problems.
+//
+// [MinMax] has the optimal rate. [InexactMinMax] needs no dense Hessian, and
 // [SubsampledMinMax] builds its Hessians from a part of the samples. [CRN] is for
 // strongly convex-concave problems, and [HomotopyCRN] carries it over to the
 // rest. [Extragradient] and [OGDA] are the second-order forms of those methods.

@@ -25,7 +25,7 @@ type krylovNewton struct {
 	// set if a product passes over more rows than that basis has vectors, or once
 	// rounding has cost MINRES its finite termination.
 	useBasis bool
-	minres   minres
+	minres   krylov.MINRES
 	gmres    krylov.GMRES
 
 	at                   []float64 // the Δ of the Newton system
@@ -36,7 +36,7 @@ type krylovNewton struct {
 
 func newKrylovNewton(m *model, info solver.Info) *krylovNewton {
 	n := info.NX + info.NY
-	k := &krylovNewton{model: m, minres: newMinres(n), gmres: krylov.GMRES{Restart: n}}
+	k := &krylovNewton{model: m, gmres: krylov.GMRES{Restart: n}}
 	k.useBasis = n <= maxFullBasis && slices.ContainsFunc(info.Samples, func(rows int) bool { return rows >= n })
 	allocate(n, &k.direction, &k.product, &k.nextStep, &k.nextChange)
 	return k
@@ -86,7 +86,7 @@ func (k *krylovNewton) newtonDirection(tol float64) bool {
 			limit = 3*n/2 + 10
 		}
 		negate(rhs[:k.nx])
-		if solved := k.minres.solve(k.direction, k.symmetric, rhs, tol, limit); solved || n > maxFullBasis {
+		if solved := k.minres.Solve(k.direction, k.symmetric, rhs, tol, limit) == krylov.Solved; solved || n > maxFullBasis {
 			return solved
 		}
 		k.useBasis = true

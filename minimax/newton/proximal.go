@@ -22,8 +22,8 @@ import (
 // raised until the model has a minimax point, so the method leaves stationary
 // points of the wrong kind. There it has no guarantee of convergence.
 //
-// Above 512 unknowns it solves by GMRES on Hessian-vector products, and up to
-// 4000 turns to factorising if GMRES is slow. For a large nonconvex problem use
+// Above 512 unknowns it solves by Hessian-vector products alone, and up to 4000
+// turns to factorising if that is slow. For a large nonconvex problem use
 // primal.LBFGS, and at a kink use [Smoothing].
 type Proximal struct {
 	// Dense factorises from the start, up to 4000 unknowns.

@@ -157,21 +157,6 @@ func TestConeTangentMatchesDifferences(t *testing.T) {
 	}
 }
 
-func TestMinresSolvesIndefiniteSystems(t *testing.T) {
-	const n = 30
-	rng := rand.New(rand.NewPCG(5, 5))
-	a, b, x := mat.NewSymDense(n, gaussian(rng, n*n)), gaussian(rng, n), make([]float64, n)
-	times := func(dst, v []float64) { mat.NewVecDense(n, dst).MulVec(a, mat.NewVecDense(n, v)) }
-	m, product := newMinres(n), make([]float64, n)
-	if m.solve(x, times, b, 1e-12, 3) {
-		t.Error("three products are said to suffice")
-	}
-	solved := m.solve(x, times, b, 1e-12, 10*n)
-	if times(product, x); !solved || !floats.EqualApprox(product, b, 1e-10) {
-		t.Errorf("solved is %v, and the residual %.2g", solved, floats.Distance(product, b, 2))
-	}
-}
-
 func TestDrawsAreUnbiased(t *testing.T) {
 	const size = 40000
 	rng, norms := rand.New(rand.NewPCG(6, 6)), []float64{0, 1, 3, 6}

@@ -1,33 +1,30 @@
-package newton
+package krylov
 
 import (
 	"math"
 
 	"github.com/saddle-go/saddle/internal/kernel"
-	"github.com/saddle-go/saddle/internal/krylov"
 )
 
-// minres is the minimal residual method of Paige and Saunders, for a symmetric
+// MINRES is the minimal residual method of Paige and Saunders, for a symmetric
 // operator that need not be definite.
-type minres struct {
+type MINRES struct {
+	// Residual is ‖b − A·x‖ after Solve.
+	Residual float64
+
 	previous, current, next []float64 // Lanczos vectors
 	older, old              []float64 // search directions
 }
 
-func newMinres(n int) minres {
-	var m minres
-	allocate(n, &m.previous, &m.current, &m.next, &m.older, &m.old)
-	return m
-}
-
-// solve writes the solution of A·x = b to x, and reports whether
-// ‖b − A·x‖ ≤ tol·‖b‖ was reached within the products allowed.
-func (m *minres) solve(x []float64, a krylov.Operator, b []float64, tol float64, products int) bool {
-	for _, v := range [...][]float64{x, m.previous, m.older, m.old} {
-		clear(v)
+// Solve writes the solution of A·x = b to x, starting from 0, until
+// ‖b − A·x‖ ≤ tol·‖b‖.
+func (m *MINRES) Solve(x []float64, a Operator, b []float64, tol float64, products int) Outcome {
+	for _, v := range [...]*[]float64{&m.previous, &m.current, &m.next, &m.older, &m.old} {
+		*v = sized(*v, len(b))
+		clear(*v)
 	}
+	clear(x)
 	copy(m.next, b)
-	clear(m.current)
 	beta := kernel.Norm(b)
 	residual, goal := beta, tol*beta // the residual carries a sign
 	cos, sin, oldCos, oldSin := 1.0, 0.0, 1.0, 0.0
@@ -43,8 +40,11 @@ func (m *minres) solve(x []float64, a krylov.Operator, b []float64, tol float64,
 		far, above, diagonal := oldSin*beta, cos*oldCos*beta+sin*alpha, cos*alpha-sin*oldCos*beta
 		beta = kernel.Norm(m.next)
 		pivot := math.Hypot(diagonal, beta)
-		if !(pivot > 0) || math.IsInf(pivot, 1) {
-			return false
+		if !(pivot < math.Inf(1)) {
+			return NonFinite
+		}
+		if pivot == 0 {
+			break
 		}
 		oldCos, oldSin, cos, sin = cos, sin, diagonal/pivot, beta/pivot
 
@@ -55,5 +55,8 @@ func (m *minres) solve(x []float64, a krylov.Operator, b []float64, tol float64,
 		kernel.Axpy(x, cos*residual, m.old)
 		residual *= -sin
 	}
-	return math.Abs(residual) <= goal
+	if m.Residual = math.Abs(residual); m.Residual <= goal {
+		return Solved
+	}
+	return Unfinished
 }
