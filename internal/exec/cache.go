@@ -54,7 +54,8 @@ func (m *Machine) chooseCache() {
 		if keep && !u.output {
 			budget -= size
 		}
-		if v.kept = keep || u.output; v.kept {
+		keep = keep || u.output
+		if v.kept, v.moved = keep, keep != v.kept; keep {
 			m.cache = append(m.cache, v)
 		} else {
 			v.data, v.valid = nil, false

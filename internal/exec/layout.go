@@ -2,6 +2,7 @@ package exec
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/saddle-go/saddle/internal/ir"
 	"github.com/saddle-go/saddle/internal/memory"
@@ -29,17 +30,19 @@ type operand struct {
 	width int // elements for each row, or 0 if it is read whole
 }
 
-// plan lays out every program and allocates what they need.
+// plan lays out the programs that are new or whose kept values have changed, and
+// allocates what all of them need.
 func (m *Machine) plan() error {
 	m.chooseCache()
 	var arena, packs, kept int
 	var largest *ir.Node
 	m.scratch = 0
 	for _, p := range m.programs {
-		p.steps = m.schedule(p.values)
-		p.connect()
-		whole, local := p.place()
-		arena, m.scratch, packs = max(arena, whole), max(m.scratch, local), max(packs, p.emit())
+		if p.results == nil || slices.ContainsFunc(p.values, func(v *value) bool { return v.moved }) {
+			p.layOut()
+			p.packs = p.emit()
+		}
+		arena, m.scratch, packs = max(arena, p.whole), max(m.scratch, p.local), max(packs, p.packs)
 		for _, s := range p.slots {
 			if s.maker != nil && (largest == nil || s.val.node.Size() > largest.Size()) {
 				largest = s.val.node
@@ -63,6 +66,12 @@ func (m *Machine) plan() error {
 		p.link()
 	}
 	return nil
+}
+
+func (p *Program) layOut() {
+	p.steps = p.machine.schedule(p.values)
+	p.connect()
+	p.whole, p.local = p.place()
 }
 
 // resized returns s if it is long enough, and a new slice otherwise.

@@ -44,6 +44,7 @@ type value struct {
 
 	data     []float64 // of a leaf or a kept value
 	kept     bool
+	moved    bool // kept changed when the cache was last chosen
 	valid    bool
 	owned    bool   // a leaf whose data is not the graph's
 	expanded *value // the dense form of a sparse leaf
@@ -121,7 +122,7 @@ func asBytes(x []float64) []byte {
 }
 
 // Compile adds a program for each list of outputs. The values that are worth
-// keeping depend on all programs, so the earlier ones are planned again.
+// keeping depend on all programs, so earlier ones may be planned again.
 func (m *Machine) Compile(outputs ...[]*ir.Node) ([]*Program, error) {
 	first := len(m.programs)
 	for _, outs := range outputs {
@@ -139,10 +140,8 @@ func (m *Machine) Compile(outputs ...[]*ir.Node) ([]*Program, error) {
 // would need on one thread.
 func (m *Machine) Footprint(outs []*ir.Node) int {
 	p := m.newProgram(outs)
-	p.steps = m.schedule(p.values)
-	p.connect()
-	whole, local := p.place()
-	return whole + local
+	p.layOut()
+	return p.whole + p.local
 }
 
 func (m *Machine) newProgram(outs []*ir.Node) *Program {

@@ -12,6 +12,8 @@ type Program struct {
 	instrs  []*instr
 	slots   []*slot
 	results []*slot
+	// What it needs of the arena, of each worker's scratch space, and of the packs.
+	whole, local, packs int
 }
 
 // Output returns output i as of the last Run. The caller must not change it.

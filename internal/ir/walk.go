@@ -14,7 +14,8 @@ func (t *Table[T]) Get(n *Node) (v T) {
 // Set gives n a value.
 func (t *Table[T]) Set(n *Node, v T) {
 	if missing := n.ID + 1 - len(t.values); missing > 0 {
-		t.values = append(t.values, make([]T, missing)...)
+		// Doubling, which append does only for short slices, copies less in all.
+		t.values = append(t.values, make([]T, max(missing, len(t.values)))...)
 	}
 	t.values[n.ID] = v
 }
