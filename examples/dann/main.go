@@ -8,7 +8,9 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"os"
 
+	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/examples/internal/cli"
 	"github.com/saddle-go/saddle/minimax/report"
 	"github.com/saddle-go/saddle/models"
@@ -22,7 +24,7 @@ By default the source is MNIST, and the target is other MNIST digits blended wit
 generated backgrounds. A path may name a folder or archive of PNG or JPEG files,
 an IDX or NumPy stack, or rows of pixels as text.
 
-Without -max-iter or -max-time, each run takes 400 iterations (imcn: 60). Ctrl-C
+Without -max-iter or -max-time, each run takes 400 iterations (imcn: 30). Ctrl-C
 ends it with the best network so far.
 
   dann -target mnist_m.tar.gz -save model.npz
@@ -77,11 +79,14 @@ func (o *options) check() error {
 	case o.load != "" && o.save != "":
 		return errors.New("-load trains nothing, so there is nothing for -save to write")
 	}
+	if _, err := os.Stat(o.classify); o.classify != "" && err != nil {
+		return fmt.Errorf("-classify: %w", err)
+	}
 	return cli.CheckOutput(o.save)
 }
 
 func (o *options) run(ctx context.Context, app *cli.App) error {
-	if err := o.check(); err != nil {
+	if err := collective.Agree(app.Group, o.check()); err != nil {
 		return err
 	}
 	if o.load != "" {

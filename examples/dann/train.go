@@ -84,7 +84,7 @@ func (o *options) fit(ctx context.Context, app *cli.App, m solver.Method, alpha 
 	s := app.Settings
 	if s.Method, s.Checkpoint = m, checkpoint; s.MaxIter == 0 && s.MaxTime == 0 {
 		if s.MaxIter = 400; m.Name() == "imcn" {
-			s.MaxIter = 60
+			s.MaxIter = 30
 		}
 	}
 	if run.label = m.Name() + ", adapted"; alpha == 0 {
