@@ -222,6 +222,15 @@ def seconds(way, calls):
     return (time.perf_counter() - start) / calls
 
 
+def fall_idle():
+    """Waits for the thread pools to stop spinning, which would slow the next entrant."""
+    for _ in range(100):
+        before = time.process_time()
+        time.sleep(0.02)
+        if time.process_time() - before < 0.002:
+            return
+
+
 def kilobytes(field):
     with open("/proc/self/status") as status:
         return next(int(line.split()[1]) for line in status if line.startswith(field))
@@ -242,23 +251,27 @@ class Peer:
         cpus = len(os.sched_getaffinity(0))
         counts = sorted({1, max(cpus // 2, 1), cpus})
         uses_torch = task.startswith(("dann", "scalar", "auc"))
-        trials = []
-        for name, way in ways.items():
-            if way() is None:
-                continue
-            for threads in itertools.product(counts, counts if uses_torch else [1]):
+        names = [name for name, way in ways.items() if way() is not None]
+        pools = itertools.product(counts, counts if uses_torch else [1])
+        best = dict.fromkeys(itertools.product(names, pools), float("inf"))
+        for turn in range(5):  # in turns, so that a slow spell cannot rule out the fastest
+            for (name, threads), least in best.items():
+                if turn > 0 and (least > 1 or least > 4 * min(best.values())):
+                    continue
+                fall_idle()
                 use_threads(*threads)
-                once = seconds(way, 1)
-                calls = max(int(0.05 / once), 1)
-                trials.append((once if once > 1 else min(seconds(way, calls) for _ in range(3)), name, threads))
-        _, name, threads = min(trials)
+                once = seconds(ways[name], 1)
+                best[name, threads] = min(least, once if once > 0.2 else seconds(ways[name], max(int(0.05 / once), 1)))
+        name, threads = min(best, key=best.get)
         use_threads(*threads)
         self.way = ways[name]
         np.save("out.npy", np.concatenate([np.ravel(part) for part in self.way()]))
         return {"Text": f"{name}, {max(threads)} thread{'s' * (max(threads) > 1)}"}
 
     def time(self, calls):
-        return {"Value": seconds(self.way, calls)}
+        value = seconds(self.way, calls)
+        fall_idle()
+        return {"Value": value}
 
     def memory(self):
         """The rise of peak memory over a gradient and a product, after a warm-up on a few rows."""

@@ -56,23 +56,22 @@ func (b *bench) race(w work, saddle entrant, rivals ...rival) error {
 		}
 		entrants = append(entrants, r.entrant)
 	}
-	runtime.GC()
 	times, calls := make([][]float64, len(entrants)), slices.Repeat([]int{1}, len(entrants))
 	for round := -2; round < b.rounds; round++ { // the first two find the number of calls
 		for i, e := range entrants {
 			if calls[i] == 0 && round%4 != 0 { // too slow for every round
 				continue
 			}
+			runtime.GC() // a peer in Go leaves much garbage
 			t, err := e.time(max(calls[i], 1))
 			if err != nil {
 				return err
 			}
 			if round >= 0 {
 				times[i] = append(times[i], t)
-			} else if calls[i] = int(math.Ceil(turn.Seconds() / t)); t > 1 {
+			} else if calls[i] = int(math.Ceil(turn.Seconds() / t)); t > 0.7 {
 				calls[i] = 0
 			}
-			time.Sleep(pause)
 		}
 	}
 	own := median(times[0])
@@ -86,10 +85,7 @@ func (b *bench) race(w work, saddle entrant, rivals ...rival) error {
 	return nil
 }
 
-const (
-	turn  = 100 * time.Millisecond
-	pause = 80 * time.Millisecond // lets a peer's threads stop spinning
-)
+const turn = 200 * time.Millisecond
 
 func median(x []float64) float64 {
 	slices.Sort(x)

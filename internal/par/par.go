@@ -28,6 +28,7 @@ func For(n, workers int, t Task) {
 		}
 		return
 	}
+	stocked.Do(stock)
 	l := loops.Get()
 	if l.spawn == nil {
 		l.spawn = l.help
@@ -48,7 +49,25 @@ func For(n, workers int, t Task) {
 // patience is how long the caller spins for its helpers before it sleeps.
 const patience = 50 * time.Microsecond
 
-var loops Pool[loop]
+var (
+	loops   Pool[loop]
+	stocked sync.Once
+)
+
+// stock fills the runtime's lists of spare goroutines. A worker ends on another processor than
+// started it, and each processor hoards 64 spares before it shares any, so the first calls would
+// otherwise allocate one every time.
+func stock() {
+	var (
+		all     sync.WaitGroup
+		release = make(chan struct{})
+	)
+	for range 96 * Workers() {
+		all.Go(func() { <-release })
+	}
+	close(release)
+	all.Wait()
+}
 
 // loop is the state that the workers of one call share.
 type loop struct {

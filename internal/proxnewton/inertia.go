@@ -3,16 +3,8 @@ package proxnewton
 import (
 	"math"
 
-	"github.com/saddle-go/saddle/internal/dense"
 	"github.com/saddle-go/saddle/internal/kernel"
 )
-
-// inertia is the storage for telling whether the Newton model has a minimax
-// point, by Cholesky factorisations.
-type inertia struct {
-	cholesky dense.Cholesky
-	trial    []float64
-}
 
 // negligible is the share of ‖J‖ below which curvature counts as zero.
 const negligible = 1e-10
@@ -89,17 +81,14 @@ func (r *Run) smallestShift(a, metric kernel.Mat, zero, enough float64) float64 
 }
 
 // definite factorises a + shift·metric + zero·I.
-func (in *inertia) definite(a, metric kernel.Mat, shift, zero float64) bool {
+func (r *Run) definite(a, metric kernel.Mat, shift, zero float64) bool {
 	n := a.Rows
-	if cap(in.trial) < n*n {
-		in.trial = make([]float64, n*n)
-	}
 	for i := range n {
-		row := in.trial[i*n:][:n]
+		row := r.matrix[i*n:][:n]
 		if copy(row, a.Data[i*a.RS:]); shift != 0 {
 			kernel.Axpy(row, shift, metric.Data[i*metric.RS:][:n])
 		}
 		row[i] += zero
 	}
-	return n == 0 || in.cholesky.Factor(kernel.RowMajor(n, n, in.trial[:n*n]))
+	return n == 0 || r.cholesky.Factor(kernel.RowMajor(n, n, r.matrix[:n*n]))
 }

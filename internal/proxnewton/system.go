@@ -37,7 +37,7 @@ type system struct {
 	lu       dense.LU
 	gmres    krylov.GMRES
 	minres   krylov.MINRES
-	inertia
+	cholesky dense.Cholesky
 }
 
 // linearise forms J at the current point, and reports whether it is finite.
