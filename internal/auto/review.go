@@ -71,7 +71,7 @@ func (r *Run) review(z []float64) error {
 		case inX && next == lbfgs && n > tiny:
 			return errors.New("the problem is not convex in x")
 		case run.Idle() >= kinkPatience && next == smoothing && !inX && !inY:
-			return errors.New("Newton steps fail, as they do at a kink")
+			return errors.New("its steps fail, as they do at a kink")
 		}
 		return nil
 	}

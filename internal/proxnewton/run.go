@@ -92,7 +92,7 @@ func (r *Run) Persist(s solver.State) {
 	s.Bool("centred", &r.centred)
 	s.Bool("started", &r.started)
 	s.Bool("dense", &r.dense)
-	r.watch.persist(s)
+	r.persist(s)
 }
 
 func (r *Run) constrained() bool { return r.at.blocks != nil }
