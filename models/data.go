@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/internal/kernel"
+	"github.com/saddle-go/saddle/sparse"
 )
 
 func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
@@ -36,6 +38,9 @@ func eachEntry(x mat.Matrix, fn func(i, j int, v float64)) {
 func checkMatrix(name string, x mat.Matrix) error {
 	if v := reflect.ValueOf(x); x == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return fmt.Errorf("%s is nil", name)
+	}
+	if surelyFinite(x) {
+		return nil
 	}
 	var err error
 	eachEntry(x, func(i, j int, v float64) {
@@ -104,4 +109,16 @@ func checkSigns(y []float64) error {
 		return fmt.Errorf("the label of row %d (counting from 0) is %g; map the labels to +1 and -1", i, y[i])
 	}
 	return nil
+}
+
+// surelyFinite scans the usual kinds of matrix far faster than eachEntry can.
+func surelyFinite(x mat.Matrix) bool {
+	switch x := x.(type) {
+	case *sparse.CSR:
+		_, _, values := x.Raw()
+		return kernel.Finite(values)
+	case *mat.Dense:
+		return kernel.Finite(x.RawMatrix().Data)
+	}
+	return false
 }

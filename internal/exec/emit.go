@@ -50,10 +50,8 @@ func (m *Machine) code(in *instr, packs *int) func(*worker) {
 	case ir.MatMul:
 		return m.productCode(in, packs)
 	case ir.Gram:
-		a := sparseOperand(n)
-		return func(w *worker) {
-			kernel.SpGram(kernel.RowMajor(a.Cols, a.Cols, w.dst(in)), *a, w.at(in.args[1]), false)
-		}
+		p := &product{instr: in, sparse: sparseOperand(n)}
+		return func(w *worker) { kernel.SpGram(matrix(n, w.dst(in), false), p.sparseRows(w), w.at(in.args[1]), w.add) }
 	case ir.Custom:
 		args := make([][]float64, len(in.args))
 		return func(w *worker) {

@@ -36,6 +36,12 @@ func formOf(n *ir.Node) form {
 		if !n.TransA || !n.TransB && n.Size() <= max(maxPartial, n.Args[1].Size()) {
 			return form{rows: x.Shape[0], sums: n.TransA}
 		}
+	case ir.Gram:
+		// Adding up the parts must cost less than the product. An input's non-zeros
+		// change, so they cannot decide it.
+		if x.Op == ir.Const && n.Size()*ceilDiv(x.Shape[0], maxBlock) <= x.CSR().NNZ() {
+			return form{rows: x.Shape[0], sums: true}
+		}
 	default:
 		if n.Rank() > 0 && (n.Op.Elementwise() || n.Op == ir.Broadcast) {
 			return form{rows: n.Shape[0]}

@@ -139,6 +139,11 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 	const band = 256 // rows of a that are transposed at a time
 	switch {
 	case c.empty() || a.NNZ() == 0:
+	case c.Cols == 1 && c.RS == 1:
+		for i := range a.Rows {
+			idx, val := a.row(i)
+			scatter(c.Data, idx, val, b.Data[i*b.RS])
+		}
 	case c.Cols == 1:
 		y, step := c.Data, c.RS
 		for i := range a.Rows {
@@ -167,6 +172,21 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 			w.multiply(&c, t, &rows, true)
 		}
 		sparseScratches.Put(w)
+	}
+}
+
+// scatter adds x times a sparse vector to y.
+func scatter(y []float64, idx []int32, val []float64, x float64) {
+	val = val[:len(idx)]
+	for ; len(idx) >= 4; idx, val = idx[4:], val[4:] {
+		v := (*[4]float64)(val)
+		y[idx[0]] += v[0] * x
+		y[idx[1]] += v[1] * x
+		y[idx[2]] += v[2] * x
+		y[idx[3]] += v[3] * x
+	}
+	for p, j := range idx {
+		y[j] += val[p] * x
 	}
 }
 
