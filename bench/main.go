@@ -82,7 +82,7 @@ func (b *bench) run(chosen []string) error {
 	for range 9 {
 		b.peak = max(b.peak, kernel.PeakGFLOPS(runtime.GOMAXPROCS(0)))
 	}
-	if b.python, err = startPython(b.interpreter, dir); err != nil {
+	if b.python, err = startPython(b.interpreter, dir, keepMemory...); err != nil {
 		return err
 	}
 	defer b.stop()

@@ -41,10 +41,15 @@ type reply struct {
 	Value         float64
 }
 
+// keepMemory stops glibc from handing a peer's freed temporaries back to the
+// system, which would cost it page faults on every call.
+var keepMemory = []string{"MALLOC_MMAP_MAX_=0", "MALLOC_TRIM_THRESHOLD_=8000000000"}
+
 // startPython gives OpenBLAS its best kernels: it drops settings that pin them,
 // and names the AVX-512 ones if an old release does not know the processor.
-func startPython(interpreter, dir string) (*python, error) {
+func startPython(interpreter, dir string, more ...string) (*python, error) {
 	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(s, "OPENBLAS_") })
+	env = append(env, more...)
 	for retried := false; ; retried = true {
 		p := &python{cmd: exec.Command(interpreter, "-c", peersSource), dir: dir}
 		p.cmd.Dir, p.cmd.Env, p.cmd.Stderr = dir, env, os.Stderr

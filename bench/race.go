@@ -5,6 +5,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"strconv"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
@@ -111,5 +112,6 @@ func row(name, own, share string, r rival, theirs string, ratio float64) {
 			verdict = fmt.Sprintf("%g×: **missed**", r.target)
 		}
 	}
-	fmt.Printf("| %s | %s | %s | %s | %s | %.3g× | %s |\n", name, own, share, r.name, theirs, ratio, verdict)
+	rounded := must(strconv.ParseFloat(fmt.Sprintf("%.3g", ratio), 64))
+	fmt.Printf("| %s | %s | %s | %s | %s | %v× | %s |\n", name, own, share, r.name, theirs, rounded, verdict)
 }
