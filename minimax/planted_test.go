@@ -86,6 +86,21 @@ func plant(seed uint64, size int) *planted {
 	return p
 }
 
+// Scaled far down, a problem meets the tolerance anywhere. The answer must be
+// right all the same.
+func TestPlantedSolutionsScaledDown(t *testing.T) {
+	for seed := range uint64(100) {
+		if testing.Short() && seed%10 != 0 {
+			continue
+		}
+		p := plant(seed, 8)
+		p.problem.F = p.problem.F.Scale(1e-9 / p.scale)
+		if res, err := minimax.Solve(t.Context(), p.problem, nil); err != nil || res.Status != minimax.Converged || math.Abs(res.F) > 1e-15 {
+			t.Errorf("seed %d:%s: %v, %v, with f = %.2g, not 0", seed, p.about, res.Status, err, res.F)
+		}
+	}
+}
+
 func TestPlantedSolutions(t *testing.T) {
 	for seed := range uint64(300) {
 		if testing.Short() && seed%10 != 0 {

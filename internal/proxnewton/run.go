@@ -45,6 +45,7 @@ type Run struct {
 	at                        *projection
 	descended                 bool // the last step lowered a lone player's objective markedly
 	travelled                 bool // it did that, or solved a subproblem some way from its centre
+	whole                     bool // it was a full Newton step, and was kept
 	following                 bool // the last step reduced μ
 	exact                     bool // the last solve met its tolerance
 	field, h, delta, u1, work []float64
@@ -174,13 +175,14 @@ func (r *Run) advance() (moved bool) {
 		r.enter()
 	}
 	t := r.newton()
-	r.travelled = false
+	r.travelled, r.whole = false, false
 	if len(r.fallback) > 0 && (t < 0.4 || r.contraction > 0.7) && !r.descended && r.residual() > 1e-9*r.first && r.retreat() {
 		return true
 	}
 	if r.loosen(t) {
 		return true
 	}
+	r.whole = t == 1
 	merit := kernel.Norm(r.h)
 	pull := floats.Distance(r.h, r.field, 2)
 	r.centred = t > 0 && (merit <= r.slack(r.mu)+0.1*pull || r.onPath(r.mu)) && (t > 0.3 || !r.following)

@@ -23,6 +23,7 @@ type watch struct {
 	firstPolish  float64   // the length of the first of them
 	passed       []float64 // the last answer within the tolerance, if any
 	kicks        int
+	crawling     bool // the last step hardly moved, and gained nothing
 	kick, done   bool
 }
 
@@ -40,6 +41,7 @@ func (w *watch) persist(s solver.State) {
 	s.Int("polished", &w.polished)
 	s.Floats("passed", &w.passed)
 	s.Int("kicks", &w.kicks)
+	s.Bool("crawling", &w.crawling)
 	s.Bool("kick", &w.kick)
 	s.Bool("done", &w.done)
 }
@@ -63,6 +65,9 @@ func (r *Run) Idle() int { return r.idle + r.detours }
 
 // Step implements solver.Stepper.
 func (r *Run) Step(it *solver.Iterate) error {
+	if r.done {
+		return fmt.Errorf("%w: the answer is as accurate as rounding allows; raise Tol or GapTol", solver.ErrStalled)
+	}
 	if r.kick {
 		r.leave(it.Z)
 	}
@@ -70,36 +75,54 @@ func (r *Run) Step(it *solver.Iterate) error {
 	if within && !r.nonconvex() && r.steps > 0 {
 		r.passed = append(r.passed[:0], it.Z...)
 	}
+	// An objective that is scaled far down is within the tolerance long before z
+	// is near the solution.
+	late := within && r.best <= 1e-10*r.first
 	moved := r.advance()
 	r.steps++
 	length := floats.Distance(r.at.z, r.previous, 2)
-	if r.remaining = length; r.contraction < 0.5 {
-		r.remaining *= 2 * r.contraction
+	switch {
+	case r.residual() == 0:
+		r.remaining = 0
+	case r.whole && r.contraction < 0.9:
+		r.remaining = length * r.contraction / (1 - r.contraction)
+	default: // a short or idle step says nothing of the way ahead
+		r.remaining = math.Inf(1)
 	}
-	if r.idle++; r.residual() < 0.7*r.best || within && r.residual() < 0.97*r.best {
+	if r.idle++; r.residual() < 0.7*r.best || late && r.residual() < 0.97*r.best {
 		r.best, r.idle, r.detours = r.residual(), 0, 0
-	} else if r.travelled && !within && r.detours < maxDetours {
+	} else if r.travelled && !late && r.detours < maxDetours {
 		r.idle = 1
 		r.detours++
 	}
+	r.crawling = length <= 1e-6*r.size() && r.idle > 0
 	if r.nonconvex() {
 		r.passed = r.passed[:0]
-	} else if (within || len(r.passed) > 0) && (!moved || r.idle > 3) { // rounding allows no more
+	} else if (within || len(r.passed) > 0) && r.spent(moved) {
 		copy(it.Z, r.passed)
 		r.done = true
 		return nil
 	}
 	r.answer(it.Z)
-	if !within || r.nonconvex() {
+	if !late || r.nonconvex() {
 		r.polished = 0
 	} else if r.polished++; r.polished == 1 {
 		r.firstPolish = length
 	} else if r.polished >= maxPolish {
-		if r.done = length < r.firstPolish/2; !r.done {
+		if r.done = length < r.firstPolish/2 || r.best > 1e-18*r.first; !r.done {
 			return fmt.Errorf("%w: the gradient dies away while z moves on without slowing, so the optimum lies at infinity; bound or regularise the variables", solver.ErrDiverged)
 		}
 	}
 	return r.stuck()
+}
+
+// spent reports whether rounding allows no more, in a run that is within the
+// tolerance.
+func (r *Run) spent(moved bool) bool {
+	if r.best <= 1e-14*r.first || kernel.Norm(r.delta) <= 1e-8*r.size() && r.damping <= 1e3 {
+		return !moved || r.idle > 3
+	}
+	return r.idle > patience/3
 }
 
 // answer prefers the exact projection, which puts coordinates on their bounds,
@@ -140,7 +163,7 @@ func (r *Run) Confirm(z []float64) bool {
 		return true
 	}
 	if r.nonconvex() && r.kicks < maxKicks {
-		r.kick = r.remaining <= 1e-6*(1+kernel.Norm(z)) && r.idle > 0
+		r.kick = r.crawling
 		return false
 	}
 	r.p.Field(r.work, z)
