@@ -92,8 +92,8 @@ func (d *pictureDecoder) decode(r io.Reader) (resample.Plane, error) {
 	if kindOf(magic) != pictureKind {
 		return resample.Plane{}, errors.New("not a PNG or JPEG image; convert it or remove it")
 	}
-	decodeConfig, decode := png.DecodeConfig, png.Decode
-	if magic[0] == 0xff {
+	decodeConfig, decode, isJPEG := png.DecodeConfig, png.Decode, magic[0] == 0xff
+	if isJPEG {
 		decodeConfig, decode = jpeg.DecodeConfig, jpeg.Decode
 	}
 	d.head.Reset()
@@ -104,6 +104,10 @@ func (d *pictureDecoder) decode(r io.Reader) (resample.Plane, error) {
 	if err := d.check(image.Pt(config.Width, config.Height)); err != nil {
 		return resample.Plane{}, err
 	}
+	turn := upright
+	if isJPEG {
+		turn = jpegOrientation(d.head.Bytes())
+	}
 	picture, err := decode(io.MultiReader(&d.head, &d.in))
 	if err != nil {
 		return resample.Plane{}, undecodable(err)
@@ -112,15 +116,17 @@ func (d *pictureDecoder) decode(r io.Reader) (resample.Plane, error) {
 	if fast, ok := picture.(image.RGBA64Image); ok {
 		at = fast.RGBA64At
 	}
-	box := picture.Bounds()
-	d.pix = slices.Grow(d.pix[:0], box.Dx()*box.Dy())
-	for y := box.Min.Y; y < box.Max.Y; y++ {
-		for x := box.Min.X; x < box.Max.X; x++ {
-			c := at(x, y)
+	size, corner, right, down := turn.frame(picture.Bounds())
+	d.pix = slices.Grow(d.pix[:0], size.X*size.Y)
+	for y := range size.Y {
+		p := corner.Add(down.Mul(y))
+		for range size.X {
+			c := at(p.X, p.Y)
 			d.pix = append(d.pix, luma(float64(c.R), float64(c.G), float64(c.B)))
+			p = p.Add(right)
 		}
 	}
-	return resample.Plane{Pix: d.pix, Width: box.Dx(), Height: box.Dy()}, nil
+	return resample.Plane{Pix: d.pix, Width: size.X, Height: size.Y}, nil
 }
 
 func undecodable(err error) error {

@@ -1,0 +1,69 @@
+package datasets
+
+import (
+	"encoding/binary"
+	"image"
+)
+
+// orientation is the value of an Exif orientation tag, from 1 to 8. Cameras
+// store pixels as the sensor saw them, and this says how to show them.
+type orientation int
+
+const upright orientation = 1
+
+// jpegOrientation looks for the tag in the first segments of a JPEG file. Like a
+// viewer, it takes an image with a missing or damaged tag to be upright.
+func jpegOrientation(head []byte) orientation {
+	const app1, exif = 0xe1, "Exif\x00\x00"
+	for at := 2; at+4 <= len(head) && head[at] == 0xff; {
+		end := at + 2 + int(binary.BigEndian.Uint16(head[at+2:]))
+		if end < at+4 || end > len(head) {
+			break
+		}
+		if body := head[at+4 : end]; head[at+1] == app1 && hasPrefix(body, exif) {
+			return tiffOrientation(body[len(exif):])
+		}
+		at = end
+	}
+	return upright
+}
+
+// tiffOrientation finds the tag in the first directory of a TIFF structure.
+func tiffOrientation(tiff []byte) orientation {
+	const tag, entrySize = 0x0112, 12
+	if len(tiff) < 8 {
+		return upright
+	}
+	var order binary.ByteOrder = binary.BigEndian
+	if hasPrefix(tiff, "II") {
+		order = binary.LittleEndian
+	}
+	start := int64(order.Uint32(tiff[4:]))
+	if start+2 > int64(len(tiff)) {
+		return upright
+	}
+	entries := tiff[start+2:]
+	for i := range min(int(order.Uint16(tiff[start:])), len(entries)/entrySize) {
+		entry := entries[i*entrySize:]
+		if o := order.Uint16(entry[8:]); order.Uint16(entry) == tag && 1 <= o && o <= 8 {
+			return orientation(o)
+		}
+	}
+	return upright
+}
+
+// frame says where the shown image lies among the stored pixels in box: its
+// size, its top left pixel, and the steps that go right and down from there.
+func (o orientation) frame(box image.Rectangle) (size, corner, right, down image.Point) {
+	size, corner, right, down = box.Size(), box.Min, image.Pt(1, 0), image.Pt(0, 1)
+	if o == 2 || o == 3 || o == 7 || o == 8 {
+		corner.X, right.X = box.Max.X-1, -1
+	}
+	if o == 3 || o == 4 || o == 6 || o == 7 {
+		corner.Y, down.Y = box.Max.Y-1, -1
+	}
+	if o >= 5 {
+		size, right, down = image.Pt(size.Y, size.X), down, right
+	}
+	return size, corner, right, down
+}
