@@ -25,6 +25,7 @@ type watch struct {
 	kicks        int
 	crawling     bool // the last step hardly moved, and gained nothing
 	kick, done   bool
+	trail
 }
 
 func newWatch(z []float64) watch { return watch{origin: 1 + kernel.Norm(z), remaining: math.Inf(1)} }
@@ -44,6 +45,7 @@ func (w *watch) persist(s solver.State) {
 	s.Bool("crawling", &w.crawling)
 	s.Bool("kick", &w.kick)
 	s.Bool("done", &w.done)
+	w.trail.persist(s)
 }
 
 const (
@@ -68,6 +70,16 @@ func (r *Run) Step(it *solver.Iterate) error {
 	if r.done {
 		return fmt.Errorf("%w: the answer is as accurate as rounding allows; raise Tol or GapTol", solver.ErrStalled)
 	}
+	err := r.step(it)
+	// Far out, Confirm's relative test takes any short step for a sign of rest.
+	ending := r.done || r.size() > 1e4*r.origin && r.settled(it.Z)
+	if ending && r.p.Residual(it.Z) <= r.info.Tol && r.onAsymptote(it.Z) {
+		return errAsymptote
+	}
+	return err
+}
+
+func (r *Run) step(it *solver.Iterate) error {
 	if r.kick {
 		r.leave(it.Z)
 	}
@@ -81,6 +93,9 @@ func (r *Run) Step(it *solver.Iterate) error {
 	moved := r.advance()
 	r.steps++
 	length := floats.Distance(r.at.z, r.previous, 2)
+	if r.visit(r.at.z, r.residual()); r.onPlateau(length) {
+		return errAsymptote
+	}
 	switch {
 	case r.residual() == 0:
 		r.remaining = 0
@@ -109,8 +124,9 @@ func (r *Run) Step(it *solver.Iterate) error {
 	} else if r.polished++; r.polished == 1 {
 		r.firstPolish = length
 	} else if r.polished >= maxPolish {
-		if r.done = length < r.firstPolish/2 || r.best > 1e-18*r.first; !r.done {
-			return fmt.Errorf("%w: the gradient dies away while z moves on without slowing, so the optimum lies at infinity; bound or regularise the variables", solver.ErrDiverged)
+		// Steps that rounding drives keep their length too, but gain little.
+		if r.done = length < r.firstPolish/2 || r.best > 1e-8*min(1e-10*r.first, r.info.Tol); !r.done {
+			return errAsymptote
 		}
 	}
 	return r.stuck()
@@ -168,7 +184,11 @@ func (r *Run) Confirm(z []float64) bool {
 	}
 	r.p.Field(r.work, z)
 	gap := r.p.LinearGap(z, r.work)
-	return r.remaining <= max(r.info.Tol, 1e-10)*(1+kernel.Norm(z)) && (gap <= r.info.Tol || math.IsInf(gap, 1))
+	return r.settled(z) && (gap <= r.info.Tol || math.IsInf(gap, 1))
+}
+
+func (r *Run) settled(z []float64) bool {
+	return r.remaining <= max(r.info.Tol, 1e-10)*(1+kernel.Norm(z))
 }
 
 // leave restarts a little way from a stationary point of the wrong kind.
@@ -176,6 +196,6 @@ func (r *Run) leave(z []float64) {
 	floats.AddScaledTo(r.u, z, 1e-3*(1+kernel.Norm(z)), r.randomUnit())
 	r.p.Project(r.u)
 	r.kicks++
-	r.fallback = nil
+	r.fallback, r.trail = nil, trail{}
 	r.kick, r.started, r.idle, r.damping = false, false, 0, firstDamping
 }
