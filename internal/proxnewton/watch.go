@@ -20,7 +20,6 @@ type watch struct {
 	detours      int       // steps since then that made other progress
 	remaining    float64   // the estimated distance to the solution
 	polished     int       // steps taken within the tolerance
-	firstPolish  float64   // the length of the first of them
 	passed       []float64 // the last answer within the tolerance, if any
 	kicks        int
 	crawling     bool // the last step hardly moved, and gained nothing
@@ -35,7 +34,6 @@ func (w *watch) persist(s solver.State) {
 	s.Float("best", &w.best)
 	s.Float("anchor", &w.anchor)
 	s.Float("remaining", &w.remaining)
-	s.Float("first-polish", &w.firstPolish)
 	s.Int("steps", &w.steps)
 	s.Int("idle", &w.idle)
 	s.Int("detours", &w.detours)
@@ -121,13 +119,8 @@ func (r *Run) step(it *solver.Iterate) error {
 	r.answer(it.Z)
 	if !late || r.nonconvex() {
 		r.polished = 0
-	} else if r.polished++; r.polished == 1 {
-		r.firstPolish = length
-	} else if r.polished >= maxPolish {
-		// Steps that rounding drives keep their length too, but gain little.
-		if r.done = length < r.firstPolish/2 || r.best > 1e-8*min(1e-10*r.first, r.info.Tol); !r.done {
-			return errAsymptote
-		}
+	} else if r.polished++; r.polished >= maxPolish {
+		r.done = true
 	}
 	return r.stuck()
 }
