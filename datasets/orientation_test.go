@@ -34,7 +34,8 @@ func TestJPEGOrientation(t *testing.T) {
 	} {
 		for mark, order := range map[string]binary.AppendByteOrder{"II": binary.LittleEndian, "MM": binary.BigEndian} {
 			im := must(LoadImages(write(t, string(taggedJPEG(order, mark, uint16(tag)))), &ImageOptions{Fit: FitNone}))
-			got, height, width := "", im.Pixels.Shape()[1], im.Pixels.Shape()[2]
+			_, height, width := im.Dims()
+			got := ""
 			for y := 4; y < height; y += 8 {
 				for x := 4; x < width; x += 8 {
 					got += fmt.Sprint(math.Round(im.pixels()[y*width+x] * 255 / 40))
