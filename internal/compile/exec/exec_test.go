@@ -77,3 +77,15 @@ func TestSmallBatchesAreCutEvenly(t *testing.T) {
 		}
 	}
 }
+
+// Many ops on short vectors are much work in all, but none of them repays a second block.
+func TestShortVectorsAreNotCut(t *testing.T) {
+	b := builder()
+	x, a := b.Emit(ir.Var, ir.Shape{8}, ir.Attr{}), b.Emit(ir.Var, ir.Shape{8, 8}, ir.Attr{})
+	for range 10_000 {
+		x = b.Map(ir.Sin, b.MatMul(a, x, ir.Attr{}))
+	}
+	if got := New([]*ir.Node{b.SumAll(x)}, 72).tiling(8); got.block != 8 {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -68,6 +68,9 @@ const (
 	// minSplitWork is the cost of a function from which its gradient, at about three
 	// times as much, repays both a second thread and the sums of a second block.
 	minSplitWork = 170_000
+	// minOpWork is the mean cost of an op below which a second call of it costs more than a
+	// second thread can save, however many such ops there are.
+	minOpWork = 2048
 	// selfThreaded is the cost from which a product shares itself out among threads.
 	selfThreaded = 400_000
 	// A chunk's work should be at least workPerSum for each element of its partial
@@ -82,6 +85,7 @@ type extent struct {
 	widest, written int // elements in a row, of any array and of those computed
 	shared          int // elements that all rows read, whose gradients are sums over them
 	weights         int // elements of the matrices that every block multiplies by
+	ops             int
 	work            float64
 	threaded        float64 // the part of it in products that need no loop for threads
 }
@@ -122,7 +126,7 @@ func (e *extent) add(n *ir.Node, rows int) {
 	case n.Op.Alias:
 		e.work += n.Op.Cost(n)
 	case !n.Op.Leaf():
-		e.work, e.written = e.work+n.Op.Cost(n), max(e.written, width)
+		e.ops, e.work, e.written = e.ops+1, e.work+n.Op.Cost(n), max(e.written, width)
 		e.addShared(n)
 	case n.Data != nil && n.Data.Sparse != nil:
 		width = n.Data.Sparse.NNZ() / rows / 4
@@ -170,7 +174,7 @@ func (e extent) tiling(rows int) tiling {
 	}
 	most = min(most, ir.MaxBlock)
 	blocks := ceilDiv(rows, max(min(block, most), 1))
-	if blocks == 1 && e.work >= minSplitWork && rows >= least {
+	if blocks == 1 && e.work >= max(minSplitWork, minOpWork*float64(e.ops)) && rows >= least {
 		blocks = 2
 	}
 	chunks := int(min(max(e.work/float64(workPerSum*max(e.shared, 1)), 2), maxChunks))
