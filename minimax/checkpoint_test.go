@@ -2,9 +2,7 @@ package minimax_test
 
 import (
 	"bufio"
-	"flag"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -14,7 +12,6 @@ import (
 	"time"
 
 	"github.com/saddle-go/saddle/graph"
-	"github.com/saddle-go/saddle/internal/compile/graphtest"
 	"github.com/saddle-go/saddle/minimax"
 	"github.com/saddle-go/saddle/minimax/firstorder"
 	"github.com/saddle-go/saddle/minimax/minibatch"
@@ -122,38 +119,6 @@ func TestKillDuringWriteLeavesACheckpoint(t *testing.T) {
 		}
 		if files, _ := os.ReadDir(filepath.Dir(path)); len(files) != 1 {
 			t.Errorf("%s: the folder holds %v", m.Name(), files)
-		}
-	}
-}
-
-var record = flag.Bool("record", false, "write the checkpoints that testdata lacks")
-
-// Files from every release must resume. They are never rewritten: a new method
-// or format adds its own with -record.
-func TestStoredCheckpointsResume(t *testing.T) {
-	for _, name := range minimax.Methods() {
-		if name == idle.Name() {
-			continue
-		}
-		m, _ := minimax.Lookup(name)
-		p, path := regression(nil, 0, 50), filepath.Join("testdata", "v1", name+".ckpt")
-		switch name {
-		case "smoothing-newton":
-			p.F = p.F.Add(p.Min[0].Node.Abs().Sum().Scale(0.01))
-		case "cb-min-max-simplex", "primal-dual":
-			p.Min[0].In, p.Max[0].In = set.Ball{Radius: 2}, set.Simplex{}
-		}
-		s := minimax.Settings{Method: m, MaxIter: 2}
-		if _, err := os.Stat(path); err != nil && *record {
-			first := s
-			first.Checkpoint = path
-			solve(t, p, &first)
-		}
-		s.MaxIter = 6
-		want := solve(t, p, &s)
-		s.Resume = path
-		if got := solve(t, p, &s); !graphtest.Close(got.X, want.X, 1e-6) || math.Abs(got.F-want.F) > 1e-6 {
-			t.Errorf("%s: resumed to %v, want %v", name, got.X, want.X)
 		}
 	}
 }

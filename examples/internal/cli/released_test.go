@@ -9,27 +9,37 @@ import (
 	"testing"
 )
 
-// The flags of the release 3160bba, each with its kind. Scripts depend on them,
-// so nothing is ever taken from these lists.
+// The flags of the releases 3160bba and 1fcce0d, each with its kind. Scripts depend on
+// them, so nothing is ever taken from these lists.
 const commonFlags = `checkpoint:string checkpoint-every:duration json:bool max-iter:int max-time:duration
 	method:string plot:string plot-by:string quiet:bool seed:uint tol:float trace:string`
 
+const tableFlags = `array:string decimal:string delimiter:string encoding:string header-line:int ignore:string
+	max-columns:int max-line-bytes:int max-values:int width:int zero-based:bool `
+
+const classifierFlags = tableFlags + `categorical:string label:string load:string out:string positive:string
+	predict:string save:string test:string train:string word-labels:bool `
+
 var ownFlags = map[string]string{
-	"auc": `ignore:string images:int label:string positive:string rho:float save:string scale:string
-		split:float test:string train:string`,
-	"bilinear": `n:int rho:float system:string`,
-	"dann": `alpha:float classify:string features:int hidden:int lambda:float load:string samples:int save:string
-		size:int source:string source-labels:string target:string target-labels:string test:int`,
-	"dro":      `lambda:float loss:string positive:string radius:float rho:float save:string scale:bool test:string train:string`,
-	"escape":   `start:string`,
-	"game":     `file:string payoff:string random:int`,
-	"gorgonia": `gamma:float lambda:float samples:int`,
-	"plugin":   ``,
+	"adversarial": `epsilon:float samples:int save:string test:int width:int`,
+	"auc":         classifierFlags + `images:int rho:float scale:string split:float`,
+	"bilinear":    `n:int rho:float system:string`,
+	"dann": `alpha:float augment:bool classify:string features:int hidden:int lambda:float load:string net:string
+		samples:int save:string size:int source:string source-labels:string steps:int target:string
+		target-labels:string target-test:string target-test-labels:string test:int`,
+	"dro":       classifierFlags + `intercept:bool lambda:float loss:string radius:float rho:float scale:bool`,
+	"escape":    `start:string`,
+	"game":      tableFlags + `file:string payoff:string random:int`,
+	"gan":       `blur:float loss:string width:int`,
+	"gorgonia":  `gamma:float lambda:float samples:int`,
+	"plugin":    ``,
+	"portfolio": `budget:float cap:float radius:float returns:string risk:float`,
+	"tune":      `features:int grid:int rows:int`,
 }
 
 // valueOfKind holds, for each kind, a value that no narrower kind accepts.
 var valueOfKind = map[string][]string{
-	"bool": nil, "int": {"-3"}, "uint": {"18446744073709551615"}, "float": {"-0.5"}, "duration": {"1m30s"}, "string": {"some text"},
+	"bool": nil, "int": {"-3"}, "uint": {"18446744073709551615"}, "float": {"-0.5"}, "duration": {"1m30s"}, "string": {"some text.svg"},
 }
 
 func TestReleasedFlagsStay(t *testing.T) {
