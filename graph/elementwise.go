@@ -63,6 +63,9 @@ func (n *Node) Sqrt() *Node { return apply("Sqrt", mapping(ir.Sqrt), n) }
 // Exp is eⁿ, elementwise.
 func (n *Node) Exp() *Node { return apply("Exp", mapping(ir.Exp), n) }
 
+// Expm1 is eⁿ − 1, accurate for small n.
+func (n *Node) Expm1() *Node { return apply("Expm1", mapping(ir.Expm1), n) }
+
 // Log is the natural logarithm of each element.
 func (n *Node) Log() *Node { return apply("Log", mapping(ir.Log), n) }
 
@@ -77,6 +80,28 @@ func (n *Node) Sin() *Node { return apply("Sin", mapping(ir.Sin), n) }
 
 // Cos is the cosine of each element.
 func (n *Node) Cos() *Node { return apply("Cos", mapping(ir.Cos), n) }
+
+// Tan is the tangent of each element.
+func (n *Node) Tan() *Node { return apply("Tan", mapping(ir.Tan), n) }
+
+// Asin is the arcsine of each element, in [−π/2, π/2]. It is NaN outside [−1, 1].
+func (n *Node) Asin() *Node { return apply("Asin", mapping(ir.Asin), n) }
+
+// Acos is the arccosine of each element, in [0, π]. It is NaN outside [−1, 1].
+func (n *Node) Acos() *Node { return apply("Acos", mapping(ir.Acos), n) }
+
+// Atan is the arctangent of each element, in [−π/2, π/2].
+func (n *Node) Atan() *Node { return apply("Atan", mapping(ir.Atan), n) }
+
+// Atan2 is the angle of the point (x, n), in [−π, π], so y.Atan2(x) is math.Atan2(y, x)
+// elementwise. It jumps where n is 0 and x is negative. Its derivatives at the origin are 0.
+func (n *Node) Atan2(x *Node) *Node { return apply("Atan2", mapping(ir.Atan2), n, x) }
+
+// Sinh is the hyperbolic sine of each element.
+func (n *Node) Sinh() *Node { return apply("Sinh", mapping(ir.Sinh), n) }
+
+// Cosh is the hyperbolic cosine of each element.
+func (n *Node) Cosh() *Node { return apply("Cosh", mapping(ir.Cosh), n) }
 
 // Erf is the error function of each element.
 func (n *Node) Erf() *Node { return apply("Erf", mapping(ir.Erf), n) }

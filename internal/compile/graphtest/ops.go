@@ -20,6 +20,9 @@ func kinked(f func(node) node) Op {
 	return func(c *Case, x node) node { return f(x.Add(c.constant())) }
 }
 func domain(f func(node) node) Op { return func(_ *Case, x node) node { return f(positive(x)) } }
+func bounded(f func(node) node) Op {
+	return func(_ *Case, x node) node { return f(x.Sin().Scale(0.8)) }
+}
 func axes(f func(node, ...int) node) Op {
 	return func(c *Case, x node) node { return f(x, c.axes(x)...) }
 }
@@ -38,7 +41,10 @@ var Ops = map[string]Op{
 	"Neg": unary(node.Neg), "Square": unary(node.Square), "Exp": unary(node.Exp), "Sin": unary(node.Sin),
 	"Cos": unary(node.Cos), "Tanh": unary(node.Tanh), "Sigmoid": unary(node.Sigmoid),
 	"Softplus": unary(node.Softplus), "Erf": unary(node.Erf), "T": unary(node.T),
-	"Abs": kinked(node.Abs), "ReLU": kinked(node.ReLU),
+	"Atan": unary(node.Atan), "Tan": bounded(node.Tan), "Asin": bounded(node.Asin), "Acos": bounded(node.Acos),
+	"Sinh": unary(node.Sinh), "Cosh": unary(node.Cosh), "Expm1": unary(node.Expm1),
+	"Atan2": binary(func(a, b node) node { return positive(a).Atan2(b) }),
+	"Abs":   kinked(node.Abs), "ReLU": kinked(node.ReLU),
 	"Sqrt": domain(node.Sqrt), "Log": domain(node.Log), "Log1p": domain(node.Log1p),
 	"Add": binary(node.Add), "Sub": binary(node.Sub), "Mul": binary(node.Mul),
 	"Max": binary(node.Max), "Min": binary(node.Min), "Greater": binary(node.Greater),

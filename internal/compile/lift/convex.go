@@ -150,10 +150,18 @@ func (p *prover) own(n *ir.Node, which []bool) bend {
 		return unknown
 	case ir.Add, ir.Sub, ir.Concat:
 		return varies
-	case ir.Abs, ir.ReLU, ir.Max, ir.ReduceMax, ir.Norm, ir.Exp, ir.Softplus, ir.LogSumExp:
+	case ir.Abs, ir.ReLU, ir.Max, ir.ReduceMax, ir.Norm, ir.Exp, ir.Expm1, ir.Cosh, ir.Softplus, ir.LogSumExp:
 		return varies | up
 	case ir.Min, ir.Sqrt, ir.Log, ir.Log1p, ir.LogSoftmax, ir.LogDet:
 		return varies | down
+	case ir.Sinh, ir.Asin:
+		return inflected(p.rangeOf(n.Args[0]))
+	case ir.Atan, ir.Acos:
+		return inflected(p.rangeOf(n.Args[0])).through(ir.Falls)
+	case ir.Tan:
+		if r := p.rangeOf(n.Args[0]); max(-r.Lo, r.Hi) <= math.Pi/2 {
+			return inflected(r)
+		}
 	case ir.Solve:
 		if !which[0] {
 			return varies
@@ -176,6 +184,17 @@ func (p *prover) own(n *ir.Node, which []bool) bend {
 	}
 	if !n.Op.Flat && n.Op.Linear.In(n, which) {
 		return varies
+	}
+	return unknown
+}
+
+// inflected is the bend, over r, of a function that is concave below 0 and convex above.
+func inflected(r ir.Interval) bend {
+	switch {
+	case r.Lo >= 0:
+		return varies | up
+	case r.Hi <= 0:
+		return varies | down
 	}
 	return unknown
 }

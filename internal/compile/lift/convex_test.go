@@ -3,7 +3,9 @@ package lift_test
 import (
 	"testing"
 
+	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/compile/graphtest"
+	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/lift"
 )
 
@@ -25,6 +27,27 @@ func TestEntropyIsConvex(t *testing.T) {
 		"a factor that moves": {x.Dot(x.Mul(x.Neg().Exp()).Log()), false},
 	} {
 		if got := lift.ConvexConcave(graphtest.IR(c.f), s.vars); got != c.proved {
+			t.Errorf("%s: proved is %v", name, got)
+		}
+	}
+}
+
+func TestAnglesAndHyperbolasBend(t *testing.T) {
+	x := graph.New().Var("x")
+	for name, c := range map[string]struct {
+		f      node
+		lo, hi float64
+		proved bool
+	}{
+		"cosh": {x.Cosh(), -9, 9, true}, "expm1 of a square": {x.Square().Expm1(), -9, 9, true},
+		"cosh of what is convex and negative": {x.Square().Shift(-5).Cosh(), -1, 1, false},
+		"sinh above 0":                        {x.Sinh(), 0, 9, true}, "sinh across 0": {x.Sinh(), -1, 9, false},
+		"atan below 0": {x.Atan(), -9, 0, true}, "atan above 0": {x.Atan(), 0, 9, false},
+		"asin above 0": {x.Asin(), 0, 1, true}, "acos below 0": {x.Acos(), -1, 0, true}, "acos above 0": {x.Acos(), 0, 1, false},
+		"tan on a branch": {x.Tan(), 0, 1.5, true}, "tan across a pole": {x.Tan(), 0, 2, false},
+	} {
+		vars := []lift.Variable{{Node: graphtest.IR(x), Range: ir.Interval{Lo: c.lo, Hi: c.hi}}}
+		if got := lift.ConvexConcave(graphtest.IR(c.f), vars); got != c.proved {
 			t.Errorf("%s: proved is %v", name, got)
 		}
 	}
