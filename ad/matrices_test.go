@@ -13,6 +13,8 @@ import (
 	"github.com/saddle-go/saddle/ad"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/compile/graphtest"
+	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/passes"
 )
 
 func gaussian(random *rand.Rand, n int) vector {
@@ -34,7 +36,7 @@ func dominant(random *rand.Rand, n int) vector {
 
 func TestFactorisationsMatchGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for _, n := range []int{1, 2, 7, 70} {
+	for _, n := range []int{1, 2, 7, 17, 110} {
 		z, b, g := dominant(random, n), gaussian(random, 3*n), graph.New()
 		a, x := mat.NewDense(n, n, z), g.Var("x", n, n)
 		var part, solved mat.Dense
@@ -146,6 +148,94 @@ func TestJacobianMatchesJVP(t *testing.T) {
 			if !graphtest.Close(got, want, 1e-10) {
 				t.Fatalf("seed %d:\n got %v\nwant %v", seed, got, want)
 			}
+		}
+	}
+}
+
+// A stack gives what its matrices do one by one, on both sides of the order at which the kernels change.
+func TestStacksMatchTheirMatrices(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 1))
+	for _, n := range []int{1, 2, 3, 8, 17} {
+		const count = 4
+		g, z := graph.New(), vector{}
+		x, b := g.Var("x", count, n, n), g.Const(gaussian(random, count*n*2), count, n, 2)
+		for i := range count {
+			a := dominant(random, n)
+			for j := 0; i%2 == 0 && j < n*n; j++ { // every other one is symmetric
+				a[j] = a[min(j, j%n*n+j/n)]
+			}
+			z = append(z, a...)
+		}
+		for name, f := range map[string]func(a, b node) node{
+			"Solve": node.Solve, "MatMul": node.MatMul,
+			"Cholesky": func(a, b node) node { return a.Cholesky().Solve(b) },
+			"LogDet":   func(a, b node) node { return a.LogDet().Add(a.Solve(b).Sum(-1, -2)) },
+		} {
+			parts := make([]node, count)
+			for i := range parts {
+				parts[i] = f(x.At(i), b.At(i))
+			}
+			whole, single := compile(t, f(x, b).Sin().Sum(), x), compile(t, graph.Stack(0, parts...).Sin().Sum(), x)
+			measure := func(fn *ad.Func) vector {
+				grad, product := make(vector, len(z)), make(vector, len(z))
+				fn.Grad(grad, z)
+				fn.HVP(product, z, normal(1, len(z)))
+				return slices.Concat(grad, product, vector{fn.Value(z)})
+			}
+			if err := ad.Check(whole, z); err != nil || !graphtest.Close(measure(whole), measure(single), 1e-11) {
+				t.Errorf("%s of order %d differs: %v", name, n, err)
+			}
+		}
+	}
+}
+
+func TestOneBadMatrixSpoilsOnlyItself(t *testing.T) {
+	g := graph.New()
+	x := g.Var("x", 3, 1, 1)
+	got := evaluate(t, vector{4, 0, 1}, []node{x}, graph.Concat(0, x.LogDet(), x.Solve(g.Const(vector{2})).Reshape(3)))[:6]
+	if want := (vector{math.Log(4), math.NaN(), 0, 0.5, math.NaN(), 2}); !graphtest.Alike(got, want, 1e-15) {
+		t.Errorf("got %v", got)
+	}
+}
+
+// count returns how often each primitive is left in the gradient and Hessian product of f.
+func count(f, x node) map[*ir.Op]int {
+	opt := passes.New()
+	grad := opt.Run(graphtest.IR(ad.Grad(f, x)[0]))[0]
+	product := ad.JVP((node)(grad.Handle()), []node{x}, []node{x.Sin()})
+	counts := map[*ir.Op]int{}
+	for _, n := range ir.Order(opt.Run(graphtest.IR(f), grad, graphtest.IR(product))...) {
+		counts[n.Op]++
+	}
+	return counts
+}
+
+func TestAMatrixIsFactorisedOnce(t *testing.T) {
+	g := graph.New()
+	x, b := g.Var("x", 5, 5), g.Var("b", 5)
+	counts := count(x.Solve(x.Solve(b)).Sum().Add(x.LogDet()).Add(x.LogDet().Sin()), x)
+	for _, op := range []*ir.Op{ir.SymmetricFactors, ir.SymmetricInverse, ir.LowerFactors, ir.PivotedFactors, ir.Inverse, ir.DefiniteInverse} {
+		if counts[op] != 1 {
+			t.Errorf("%v is there %d times", op, counts[op])
+		}
+	}
+}
+
+func TestALargeSystemNeedsNoInverse(t *testing.T) {
+	const n = 70
+	random, g := rand.New(rand.NewPCG(4, 1)), graph.New()
+	x := g.Var("x", n)
+	a := g.Const(dominant(random, n), n, n).Mul(x)
+	for _, f := range []node{a.Solve(x.Sin()).Square().Sum(), a.Solve(graph.Stack(1, x, x.Cos())).Square().Sum()} {
+		if inverses := count(f, x)[ir.Inverse]; inverses != 0 {
+			t.Errorf("%d inverses", inverses)
+		}
+		if err := ad.Check(compile(t, f, x), slices.Repeat(vector{0.9, 1.2}, n/2)); err != nil {
+			t.Error(err)
+		}
+		grad := make(vector, n)
+		if compile(t, graph.Where(x.At(0), f, x.At(0)), x).Grad(grad, make(vector, n)); floats.Norm(grad, 1) != 1 {
+			t.Errorf("a singular matrix leaks %v from a branch not taken", grad)
 		}
 	}
 }

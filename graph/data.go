@@ -28,6 +28,25 @@ func (g *Graph) Input(name string, data []float64, shape ...int) *Node {
 	return wrap(array(g.begin("Input"), ir.Input, ir.Attr{Name: name}, data, shape))
 }
 
+// Eye adds the identity matrix of the given order. A large one is held in sparse form.
+func (g *Graph) Eye(order int) *Node {
+	const mostDense = 64
+	b, shape := g.begin("Eye"), ir.Shape{order, order}
+	if order < 1 || order > maxExtent || (ir.Shape{3, order}).Fits() != nil {
+		return wrap(b.Failf("the order is %d; it must be at least 1, and fit in memory", order))
+	}
+	eye := &kernel.CSR{Rows: order, Cols: order, Ptr: make([]int, order+1), Idx: make([]int32, order), Val: make([]float64, order)}
+	for i := range order {
+		eye.Ptr[i+1], eye.Idx[i], eye.Val[i] = i+1, int32(i), 1
+	}
+	if order > mostDense {
+		return wrap(b.Emit(ir.Const, shape, ir.Attr{Data: &ir.Data{Sparse: eye}}))
+	}
+	full := make([]float64, order*order)
+	eye.Expand(kernel.RowMajor(order, order, full))
+	return wrap(b.Const(full, shape))
+}
+
 // Matrix adds a constant matrix. A contiguous *mat.Dense, a *sparse.CSR and
 // their transposes are used in place, so do not change them afterwards. Any
 // other mat.NonZeroDoer is copied in sparse form. Products with a sparse matrix

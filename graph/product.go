@@ -38,7 +38,7 @@ func matMul(b ir.Builder, in []*ir.Node) *ir.Node {
 	case ry == 2:
 		return stackByMatrix(b, x, y)
 	case rx == 2:
-		return flip(b, stackByMatrix(b, flip(b, y), flip(b, x)))
+		return b.Flip(stackByMatrix(b, b.Flip(y), b.Flip(x)))
 	}
 	if _, ok := ir.Join(x.Shape[:rx-2], y.Shape[:ry-2]); !ok {
 		return b.Failf("the leading axes of shapes %v and %v do not broadcast", x.Shape, y.Shape)
@@ -55,17 +55,4 @@ func stackByMatrix(b ir.Builder, x, y *ir.Node) *ir.Node {
 	}
 	rows := b.ReshapeOnto(x, ir.Shape{x.Shape[:last].Size(), x.Shape[last]}, flat)
 	return b.ReshapeOnto(b.MatMul(rows, y, ir.Attr{}), x.Shape.With(last, y.Shape[1]), back)
-}
-
-// flip exchanges the last two axes.
-func flip(b ir.Builder, x *ir.Node) *ir.Node {
-	if ir.Bad(x) {
-		return x
-	}
-	perm := make([]int, x.Rank())
-	for i := range perm {
-		perm[i] = i
-	}
-	perm[len(perm)-2], perm[len(perm)-1] = len(perm)-1, len(perm)-2
-	return b.Transpose(x, perm...)
 }

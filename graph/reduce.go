@@ -7,6 +7,10 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
+// KeepDims, given among the axes of Sum, Mean, ReduceMax, ReduceMin or LogSumExp, keeps the
+// reduced axes with length 1. So x.Sub(x.Mean(-1, graph.KeepDims)) centres each row.
+const KeepDims = math.MinInt32
+
 // Sum adds over the given axes and drops them. No axes means all.
 func (n *Node) Sum(axes ...int) *Node {
 	return apply("Sum", over(axes, func(r ir.Axes) *ir.Node { return r.Sum(r.X) }), n)
@@ -57,12 +61,12 @@ func (n *Node) LogSumExp(axes ...int) *Node {
 
 // Softmax is eⁿ scaled to sum to 1 along an axis.
 func (n *Node) Softmax(axis int) *Node {
-	return apply("Softmax", over([]int{axis}, ir.Axes.Softmax), n)
+	return apply("Softmax", along(axis, ir.Axes.Softmax), n)
 }
 
 // LogSoftmax is the logarithm of [Node.Softmax], without overflow or underflow.
 func (n *Node) LogSoftmax(axis int) *Node {
-	return apply("LogSoftmax", over([]int{axis}, ir.Axes.LogSoftmax), n)
+	return apply("LogSoftmax", along(axis, ir.Axes.LogSoftmax), n)
 }
 
 // SoftmaxCrossEntropy is −Σ labels·log softmax(n) along the last axis, which it
@@ -90,12 +94,23 @@ func (n *Node) NormPow(p float64) *Node {
 	}, n)
 }
 
+// along is over for one axis, which cannot be KeepDims.
+func along(axis int, build func(ir.Axes) *ir.Node) func(ir.Builder, []*ir.Node) *ir.Node {
+	return func(b ir.Builder, in []*ir.Node) *ir.Node {
+		if _, bad := axisOf(b, in[0], axis); bad != nil {
+			return bad
+		}
+		return over([]int{axis}, build)(b, in)
+	}
+}
+
 // over builds an op over the given axes of its first operand, or over all.
 func over(axes []int, build func(ir.Axes) *ir.Node) func(ir.Builder, []*ir.Node) *ir.Node {
 	return func(b ir.Builder, in []*ir.Node) *ir.Node {
 		x := in[0]
-		along := slices.Repeat([]bool{len(axes) == 0}, x.Rank())
-		for _, given := range axes {
+		listed := slices.DeleteFunc(slices.Clone(axes), func(axis int) bool { return axis == KeepDims })
+		along := slices.Repeat([]bool{len(listed) == 0}, x.Rank())
+		for _, given := range listed {
 			axis, bad := axisOf(b, x, given)
 			if bad != nil {
 				return bad
@@ -105,6 +120,24 @@ func over(axes []int, build func(ir.Axes) *ir.Node) func(ir.Builder, []*ir.Node)
 			}
 			along[axis] = true
 		}
-		return build(ir.Axes{Builder: b, X: x, Along: along})
+		r := ir.Axes{Builder: b, X: x, Along: along}
+		if len(listed) < len(axes) {
+			return keepAxes(r, build(r))
+		}
+		return build(r)
 	}
+}
+
+// keepAxes gives a reduced array its axes back, with length 1.
+func keepAxes(r ir.Axes, reduced *ir.Node) *ir.Node {
+	shape := slices.Clone(r.X.Shape)
+	for axis, on := range r.Along {
+		if on {
+			shape[axis] = 1
+		}
+	}
+	if reduced.PerSample() == nil {
+		return r.Reshape(reduced, shape)
+	}
+	return r.ReshapeOnto(reduced, shape, r.X.PerSample())
 }

@@ -148,6 +148,63 @@ func (n *Node) Gather(axis int, indices []int) *Node {
 	}, n)
 }
 
+// ScatterAdd is the transpose of [Node.Gather]: entry i along an axis is added to entry
+// indices[i] of an array of zeros, in which that axis has the given length. The indices may repeat.
+func (n *Node) ScatterAdd(axis int, indices []int, length int) *Node {
+	return apply("ScatterAdd", func(b ir.Builder, in []*ir.Node) *ir.Node {
+		x := in[0]
+		axis, bad := axisOf(b, x, axis)
+		switch {
+		case bad != nil:
+			return bad
+		case len(indices) != x.Shape[axis]:
+			return b.Failf("there are %d indices, and axis %d of shape %v needs one for each entry", len(indices), axis, x.Shape)
+		case length < 1:
+			return b.Failf("the length is %d; it must be at least 1", length)
+		}
+		for _, i := range indices {
+			if i < 0 || i >= length {
+				return b.Failf("index %d lies outside an axis of length %d", i, length)
+			}
+		}
+		return b.Emit(ir.Scatter, x.Shape.With(axis, length), ir.Attr{Axis: axis, Index: slices.Clone(indices)}, x)
+	}, n)
+}
+
+// Roll moves entry i along an axis to i + shift. Those that pass one end come back at the other.
+func (n *Node) Roll(axis, shift int) *Node {
+	return apply("Roll", func(b ir.Builder, in []*ir.Node) *ir.Node {
+		x := in[0]
+		axis, bad := axisOf(b, x, axis)
+		if bad != nil {
+			return bad
+		}
+		length := x.Shape[axis]
+		if length == 0 || shift%length == 0 {
+			return x
+		}
+		cut := (length - shift%length) % length
+		return b.Concat(axis, b.Slice(x, axis, cut, length), b.Slice(x, axis, 0, cut))
+	}, n)
+}
+
+// Stack joins arrays of one shape along a new axis, which is counted in the result.
+func Stack(axis int, nodes ...*Node) *Node {
+	return apply("Stack", func(b ir.Builder, x []*ir.Node) *ir.Node {
+		shape := x[0].Shape
+		if rank := len(shape) + 1; axis < -rank || axis >= rank {
+			return b.Failf("a stack of arrays of shape %v has no axis %d; axes count from 0, or back from -1", shape, axis)
+		}
+		axis := (axis + len(shape) + 1) % (len(shape) + 1)
+		for _, part := range x {
+			if !part.Shape.Equal(shape) {
+				return b.Failf("shapes %v and %v differ; Stack needs equal shapes, and Concat joins along an axis that exists", shape, part.Shape)
+			}
+		}
+		return b.Stack(axis, x...)
+	}, nodes...)
+}
+
 // Concat joins arrays along an axis. Their other lengths must agree. A scalar
 // counts as a vector of length 1.
 func Concat(axis int, nodes ...*Node) *Node {

@@ -43,6 +43,15 @@ func conv(c *Case, x node, operand func(...int) node) node {
 	return x.Conv2D(operand(size[0], size[1], x.Shape()[3], 1+c.IntN(2)), w).Scale(0.5)
 }
 
+func groupedConv(c *Case, x node, operand func(...int) node) node {
+	size, w := c.window(x)
+	groups, each := x.Shape()[3], 1
+	if groups <= 3 && c.IntN(3) == 0 {
+		x, each = graph.Concat(3, x, x.Cos()), 2
+	}
+	return x.GroupedConv2D(operand(size[0], size[1], each, groups*(1+c.IntN(2))), groups, w).Scale(0.5)
+}
+
 func convTranspose(c *Case, x node, operand func(...int) node) node {
 	size := [2]int{1 + c.IntN(2), 1 + c.IntN(2)}
 	w := graph.Window{Stride: [2]int{c.IntN(3), c.IntN(2)}, Dilation: [2]int{c.IntN(2), c.IntN(3)}}

@@ -24,7 +24,7 @@ func bounded(f func(node) node) Op {
 	return func(_ *Case, x node) node { return f(x.Sin().Scale(0.8)) }
 }
 func axes(f func(node, ...int) node) Op {
-	return func(c *Case, x node) node { return f(x, c.axes(x)...) }
+	return func(c *Case, x node) node { return f(x, append(c.axes(x), []int{graph.KeepDims}[:c.IntN(2)]...)...) }
 }
 
 func binary(f func(a, b node) node) Op {
@@ -101,6 +101,21 @@ var Ops = map[string]Op{
 		x, axis, _ := c.axis(x)
 		return graph.Concat(axis, c.shaped(ir.Shape(x.Shape()).With(axis, 1+c.IntN(2))...), x)
 	},
+	"ScatterAdd": func(c *Case, x node) node {
+		x, axis, n := c.axis(x)
+		indices, length := make([]int, n), 1+c.IntN(4)
+		for i := range indices {
+			indices[i] = c.IntN(length)
+		}
+		return x.ScatterAdd(axis, indices, length).Scale(1 / float64(n))
+	},
+	"Roll": func(c *Case, x node) node {
+		x, axis, _ := c.axis(x)
+		return x.Roll(axis, c.IntN(9)-4)
+	},
+	"Stack": func(c *Case, x node) node {
+		return graph.Stack(c.IntN(len(x.Shape())+2)-1, c.shaped(x.Shape()...), x)
+	},
 	"Pad": func(c *Case, x node) node {
 		x, axis, _ := c.axis(x)
 		return x.Pad(axis, c.IntN(2), c.IntN(3))
@@ -129,7 +144,8 @@ var Ops = map[string]Op{
 	"Cholesky": func(c *Case, x node) node { return definite(c, x).Cholesky() },
 	"LogDet":   func(c *Case, x node) node { return definite(c, x).LogDet() },
 	"Conv2D":   onImages(conv), "ConvTranspose2D": onImages(convTranspose), "Upsample2D": onImages(upsample),
-	"MaxPool2D": onImages(maxPool), "MeanPool2D": onImages(meanPool),
+	"GroupedConv2D": onImages(groupedConv),
+	"MaxPool2D":     onImages(maxPool), "MeanPool2D": onImages(meanPool),
 	"Apply": func(c *Case, x node) node {
 		if c.IntN(2) == 0 {
 			return Reverse().Apply(x)

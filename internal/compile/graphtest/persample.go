@@ -82,7 +82,7 @@ func (c *SampleCase) total(x sampled) node {
 }
 
 func (c *SampleCase) step(x sampled) sampled {
-	const kinds = 18
+	const kinds = 20
 	kind := c.IntN(kinds)
 	switch kind {
 	case 0:
@@ -104,6 +104,8 @@ func (c *SampleCase) step(x sampled) sampled {
 		return c.product(x)
 	case 14, 15:
 		return c.windowed(x)
+	case 18:
+		return c.factorised(x)
 	}
 	x, axis := c.other(x)
 	length, after := x.Shape()[axis], x.axis
@@ -123,6 +125,10 @@ func (c *SampleCase) step(x sampled) sampled {
 	case 17: // each sample has indices of its own
 		best := x.Add(c.constant(x.shared()...)).ArgMax(axis)
 		return sampled{x.TakeAlong(axis, best).Mul(c.variable(length).Take(0, best)), after}
+	case 19:
+		x.node = x.Roll(axis, 1).ScatterAdd(axis, make([]int, length), 2).Sub(x.Mean(axis, graph.KeepDims))
+		at := c.IntN(len(x.Shape()) + 1)
+		return sampled{graph.Stack(at, x.node, c.variable(x.shared()...).Broadcast(x.Shape()...)).LogSumExp(at), x.axis}
 	case 12: // the samples merge with all but the last axis, and part again
 		if last := len(x.Shape()) - 1; x.axis < last {
 			width := x.Shape()[last]
@@ -132,6 +138,21 @@ func (c *SampleCase) step(x sampled) sampled {
 	}
 	reduce := []func(node, ...int) node{node.Sum, node.Mean, node.LogSumExp, node.ReduceMax}[c.IntN(4)]
 	return sampled{reduce(x.Add(c.constant(x.shared()...)), axis), after}
+}
+
+// factorised gives each sample a matrix of its own.
+func (c *SampleCase) factorised(x sampled) sampled {
+	n := 1 + c.IntN(3)
+	a := c.total(x).Reshape(-1, 1, 1).Mul(c.variable(n, n)).Sin().Add(c.Graph.Eye(n).Scale(float64(n + 1)))
+	switch c.IntN(4) {
+	case 0:
+		return sampled{a.LogDet(), 0}
+	case 1:
+		return sampled{a.Solve(c.variable(n)), 0}
+	case 2:
+		return sampled{c.variable(n, n).Sin().Add(c.Graph.Eye(n).Scale(float64(n + 1))).Solve(a), 0}
+	}
+	return sampled{a.Cholesky().Solve(a), 0}
 }
 
 // windowed applies an op on images, of which each sample is one.
@@ -144,7 +165,7 @@ func (c *SampleCase) windowed(x sampled) sampled {
 	}
 	shape := append(x.Transpose(perm...).Shape(), 1, 1, 1)[:4]
 	shape[0] = -1
-	op := []imageOp{conv, convTranspose, maxPool, meanPool, upsample}[c.IntN(5)]
+	op := []imageOp{conv, convTranspose, maxPool, meanPool, upsample, groupedConv}[c.IntN(6)]
 	return sampled{op(c.Case, x.Transpose(perm...).Reshape(shape...), c.variable), 0}
 }
 

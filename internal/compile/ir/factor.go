@@ -7,130 +7,124 @@ import (
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
-// lostPivot, times a matrix's order, is the share of the terms that formed a pivot below
-// which it is only their rounding. The matrix then counts as singular. Unlike a bound on
-// the condition number, this lets a badly scaled matrix pass.
-const lostPivot = 0x1p-52
-
-// factors is a call's room for a factorisation.
+// factors is a call's room for factorising, and its operands and result at one place of a stack.
 type factors struct {
-	lu       dense.LU
-	cholesky dense.Cholesky
+	order int
+	dst   []float64
+	in    [3][]float64
+	lu    dense.LU
 }
 
-func orNaN(run func(c *Call, order int) bool, order int) func(*Call) {
+// eachMatrix makes a kernel of run, which reports whether its result exists.
+func eachMatrix(n *Node, run func(n *Node, m *factors) bool) func(*Call) {
+	walk, size := newStacking(n, resultStack(n)), n.Shape[len(resultStack(n)):].Size()
+	var sizes [3]int
+	for k, a := range n.Args {
+		sizes[k] = a.Shape[len(a.Shape.stack()):].Size()
+	}
 	return func(c *Call) {
-		if order == 0 || len(c.Dst) == 0 {
+		if c.factors == nil {
+			c.factors = new(factors)
+		}
+		m := c.factors
+		if m.order = order(n.Args[0]); m.order == 0 || len(c.Dst) == 0 {
 			clear(c.Dst)
-		} else if !run(c, order) {
-			kernel.Fill(c.Dst, math.NaN())
+			return
+		}
+		for first, dst := 0, c.Dst; len(dst) > 0; {
+			count, at, steps := walk.run(first, len(dst)/size)
+			for i := range count {
+				for k, in := range c.In {
+					m.in[k] = in[at[k]+i*steps[k]:][:sizes[k]]
+				}
+				if m.dst, dst = dst[:size], dst[size:]; !run(n, m) {
+					kernel.Fill(m.dst, math.NaN())
+				}
+			}
+			first += count
 		}
 	}
 }
 
-// square returns a copy of the first operand, to be factorised.
-func (c *Call) square(n int) kernel.Mat {
-	if c.factors == nil {
-		c.factors = new(factors)
+// symmetric reports whether the last operand, of SymmetricFactors or SymmetricInverse, exists.
+func (m *factors) symmetric(n *Node) bool { return m.in[len(n.Args)-1][0] != 0 }
+
+func symmetricFactors(_ *Node, m *factors) bool {
+	if !dense.Symmetric(m.in[0], m.order) || !dense.Lower(m.dst, m.in[0], m.order) {
+		clear(m.dst)
 	}
-	c.saved = append(c.saved[:0], c.In[0][:n*n]...)
-	return kernel.RowMajor(n, n, c.saved)
+	return true
 }
 
-// regular finds the LU factors, and reports whether the matrix is finite and not singular.
-func (c *Call) regular(n int) bool {
-	a := c.square(n)
-	if !c.factors.lu.Factor(a) {
-		return false
+func symmetricInverse(n *Node, m *factors) bool {
+	if m.symmetric(n) {
+		dense.InvertLower(m.dst, m.in[1], m.order)
+	} else {
+		clear(m.dst)
 	}
-	for k := range n {
-		terms := 0.0
-		for j := range k {
-			terms += math.Abs(a.Data[k*n+j] * a.Data[j*n+k])
+	return true
+}
+
+func lowerFactors(n *Node, m *factors) bool {
+	if m.symmetric(n) {
+		copy(m.dst, m.in[1])
+		return true
+	}
+	return dense.Lower(m.dst, m.in[0], m.order)
+}
+
+func pivotedFactors(n *Node, m *factors) bool {
+	if m.symmetric(n) {
+		dense.PivotLower(m.dst, m.in[1], m.order)
+		return true
+	}
+	return m.lu.Pivot(m.dst, m.in[0], m.order)
+}
+
+func invert(n *Node, m *factors) bool { return m.invert(n, dense.InvertPivoted) }
+
+func invertDefinite(n *Node, m *factors) bool { return m.invert(n, dense.InvertLower) }
+
+func (m *factors) invert(n *Node, fromFactors func(dst, factors []float64, order int)) bool {
+	switch {
+	case m.symmetric(n):
+		copy(m.dst, m.in[2])
+	case math.IsNaN(m.in[1][0]):
+		return false
+	default:
+		fromFactors(m.dst, m.in[1], m.order)
+	}
+	return true
+}
+
+func logDet(_ *Node, m *factors) bool {
+	m.dst[0] = dense.LogDet(m.in[1], m.order)
+	return true
+}
+
+func solve(n *Node, m *factors) bool {
+	b, pivoted := m.in[1], m.in[2]
+	if math.IsNaN(pivoted[0]) {
+		kernel.Fill(m.dst, math.NaN())
+	} else {
+		copy(m.dst, b)
+		dense.SolvePivoted(m.dst, pivoted, m.order, n.TransA)
+	}
+	if n.Strong && kernel.HasNaN(m.dst) {
+		keepZeroColumns(m.dst, b, len(b)/m.order)
+	}
+	return true
+}
+
+// keepZeroColumns clears each column of x that is 0 in b.
+func keepZeroColumns(x, b []float64, cols int) {
+	for j := range cols {
+		zero := true
+		for i := j; zero && i < len(b); i += cols {
+			zero = b[i] == 0
 		}
-		if math.Abs(a.Data[k*n+k]) <= lostPivot*float64(n)*terms {
-			return false
-		}
-	}
-	return true
-}
-
-// definite leaves Lᵀ in the upper triangle of c.saved, and reports whether the matrix is
-// finite and positive definite.
-func (c *Call) definite(n int) bool {
-	a := c.square(n)
-	if !c.factors.cholesky.Factor(a) {
-		return false
-	}
-	for k := 0; k < n*n; k += n + 1 {
-		if a.Data[k]*a.Data[k] <= lostPivot*float64(n)*c.In[0][k] {
-			return false
-		}
-	}
-	return true
-}
-
-// identity writes the identity matrix to the result.
-func (c *Call) identity(n int) kernel.Mat {
-	clear(c.Dst)
-	for k := 0; k < n*n; k += n + 1 {
-		c.Dst[k] = 1
-	}
-	return kernel.RowMajor(n, n, c.Dst)
-}
-
-func solve(c *Call, n int) bool {
-	if !c.regular(n) {
-		return false
-	}
-	copy(c.Dst, c.In[1])
-	c.factors.lu.SolveMat(kernel.RowMajor(n, len(c.Dst)/n, c.Dst))
-	return true
-}
-
-func invert(c *Call, n int) bool {
-	if !c.regular(n) {
-		return false
-	}
-	c.factors.lu.SolveMat(c.identity(n))
-	return true
-}
-
-// invertDefinite gives an exactly symmetric result.
-func invertDefinite(c *Call, n int) bool {
-	if !c.definite(n) {
-		return false
-	}
-	c.factors.cholesky.SolveMat(c.identity(n))
-	for i := range n {
-		for j := range i {
-			c.Dst[j*n+i] = c.Dst[i*n+j]
-		}
-	}
-	return true
-}
-
-func cholesky(c *Call, n int) bool {
-	if !c.definite(n) {
-		return false
-	}
-	clear(c.Dst)
-	for i := range n {
-		for j := range i + 1 {
-			c.Dst[i*n+j] = c.saved[j*n+i]
+		for i := j; zero && i < len(b); i += cols {
+			x[i] = 0
 		}
 	}
-	return true
-}
-
-func logDet(c *Call, n int) bool {
-	if !c.definite(n) {
-		return false
-	}
-	sum := 0.0
-	for k := 0; k < n*n; k += n + 1 {
-		sum += math.Log(c.saved[k])
-	}
-	c.Dst[0] = 2 * sum
-	return true
 }

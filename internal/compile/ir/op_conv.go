@@ -13,7 +13,8 @@ import (
 // each. Its derivative in any one is an op of the other two, taken in this order,
 // so the three ops are one another's transposes. Index holds the strides, the
 // dilations and the padding before, each for rows and then columns. Strong is as
-// for MatMul.
+// for MatMul. They run in blocks of a few images, which the threads share, and their
+// derivatives skip the zeros that MaxPool and ReLU leave.
 var (
 	// ConvImages is the transposed convolution, of filters and outputs.
 	ConvImages = new(Op)
@@ -37,7 +38,13 @@ const (
 	outputs             // (n, height, width, out)
 )
 
-func (r role) op() *Op { return [...]*Op{ConvImages, ConvFilters, Conv}[r] }
+// op returns r's op among the three of which n has one.
+func (r role) op(n *Node) *Op {
+	if isDepthwise(n) {
+		return [...]*Op{DepthwiseImages, DepthwiseFilters, Depthwise}[r]
+	}
+	return [...]*Op{ConvImages, ConvFilters, Conv}[r]
+}
 
 // operands returns the other two roles.
 func (r role) operands() [2]role {
@@ -77,7 +84,7 @@ func (r role) derived(b Rule, shape Shape, x, y *Node) *Node {
 	if x == nil || y == nil {
 		return nil
 	}
-	return b.Emit(r.op(), shape, Attr{Index: b.Out.Index, Strong: true}, x, y)
+	return b.Emit(r.op(b.Out), shape, Attr{Index: b.Out.Index, Strong: true}, x, y)
 }
 
 func convolution(name string, r role) Op {
@@ -89,7 +96,7 @@ func convolution(name string, r role) Op {
 		Value: func(dst []float64, n *Node, in [][]float64) {
 			g := r.geometry(n)
 			for flat := range dst {
-				dst[flat] = r.element(g, n.Strong, in, flat, 0)
+				dst[flat] = r.element(n, g, in, flat, 0)
 			}
 		},
 		Rows: func(n *Node) Rows {
@@ -152,7 +159,16 @@ func (r role) batch(b Rule, args []*Node, directions int) *Node {
 
 // eachTerm visits the places in the two operands of each product that adds to one
 // element, until visit returns false. A place in the padding is −1.
-func (r role) eachTerm(g *kernel.Conv, samples, flat int, visit func(a, b int) bool) {
+func (r role) eachTerm(n *Node, g *kernel.Conv, samples, flat int, visit func(a, b int) bool) {
+	if isDepthwise(n) {
+		r.channelTerms(g, samples, flat, visit)
+	} else {
+		r.mixedTerms(g, samples, flat, visit)
+	}
+}
+
+// mixedTerms is eachTerm for filters that take every channel.
+func (r role) mixedTerms(g *kernel.Conv, samples, flat int, visit func(a, b int) bool) {
 	pixel := func(sample, p, q, i, j, c int) int {
 		row, col := p*g.Stride[0]+i*g.Dilation[0]-g.Before[0], q*g.Stride[1]+j*g.Dilation[1]-g.Before[1]
 		if row < 0 || row >= g.In[0] || col < 0 || col >= g.In[1] {
@@ -198,13 +214,13 @@ func (r role) eachTerm(g *kernel.Conv, samples, flat int, visit func(a, b int) b
 }
 
 // element adds the terms of one element to sum.
-func (r role) element(g *kernel.Conv, strong bool, in [][]float64, flat int, sum float64) float64 {
-	r.eachTerm(g, len(in[0])/(g.In[0]*g.In[1]*g.Channels), flat, func(a, b int) bool {
+func (r role) element(n *Node, g *kernel.Conv, in [][]float64, flat int, sum float64) float64 {
+	r.eachTerm(n, g, len(in[0])/n.Args[0].Shape[1:].Size(), flat, func(a, b int) bool {
 		x := 0.0
 		if a >= 0 {
 			x = in[0][a]
 		}
-		if strong {
+		if n.Strong {
 			sum += mulZ(x, in[1][b])
 		} else {
 			sum += x * in[1][b]
@@ -220,7 +236,7 @@ func (r role) matrix(n *Node, k int, _ *kernel.CSR) Matrix {
 		var terms [][2]int
 		for row := range n.Size() {
 			terms = terms[:0]
-			r.eachTerm(g, n.Args[0].Shape[0], row, func(a, b int) bool {
+			r.eachTerm(n, g, n.Args[0].Shape[0], row, func(a, b int) bool {
 				if a >= 0 {
 					terms = append(terms, [2]int{a, b})
 				}
@@ -252,7 +268,7 @@ func (r role) code(n *Node, _ Site) Kernel {
 			if sum = 0; before != nil {
 				sum = before[flat]
 			}
-			c.Dst[flat] = r.element(g, true, c.In, flat, sum)
+			c.Dst[flat] = r.element(n, g, c.In, flat, sum)
 		}
 	})}
 }

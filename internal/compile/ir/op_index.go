@@ -1,6 +1,9 @@
 package ir
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // The ops that select or place elements along Axis.
 var (
@@ -60,6 +63,19 @@ func (b Builder) Concat(axis int, parts ...*Node) *Node {
 		parts = b.share(parts, false, 0)
 	}
 	return b.Apply(Concat, Attr{Axis: axis}, parts...)
+}
+
+// Stack joins arrays of one shape along a new axis.
+func (b Builder) Stack(axis int, parts ...*Node) *Node {
+	parts = slices.Clone(b.share(parts, false, 0))
+	for i, x := range parts {
+		onto := x.PerSample()
+		if onto != nil && onto.Axis >= axis {
+			onto = onto.At(onto.Axis + 1)
+		}
+		parts[i] = b.ReshapeOnto(x, slices.Insert(slices.Clone(x.Shape), axis, 1), onto)
+	}
+	return b.Concat(axis, parts...)
 }
 
 // selection completes an op with the rules that follow from its moving elements

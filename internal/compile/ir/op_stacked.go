@@ -3,6 +3,7 @@ package ir
 import (
 	"slices"
 
+	"github.com/saddle-go/saddle/internal/numeric/dense"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
@@ -37,35 +38,42 @@ func rotation(rank, first int) []int {
 }
 
 func stackedCode(n *Node, at Site) Kernel {
-	stack := n.Shape.stack()
-	var steps [2][]int // between an operand's matrices, along each axis of the stack
-	for k, a := range n.Args {
-		steps[k] = a.Shape.Strides(slices.Concat(stack, a.Shape[a.Rank()-2:]))
-	}
-	view := func(shape Shape, data []float64, transposed bool) kernel.Mat {
-		m := kernel.RowMajor(shape[len(shape)-2], shape[len(shape)-1], data)
+	view := func(shape Shape, transposed bool) kernel.Mat {
+		m := kernel.RowMajor(shape[len(shape)-2], shape[len(shape)-1], nil)
 		if transposed {
 			return m.T()
 		}
 		return m
 	}
-	size := n.Shape[len(stack):].Size()
+	walk, left, right := newStacking(n, n.Shape.stack()), view(n.Args[0].Shape, n.TransA), view(n.Args[1].Shape, n.TransB)
+	size, tiny := left.Rows*right.Cols, dense.Tiny(left.Rows, left.Cols, right.Cols)
+	multiply := n.Graph.Precision.Gemm
+	if at.Looped {
+		multiply = n.Graph.Precision.GemmSerial
+	}
+	plain := func(c, a, b kernel.Mat) { multiply(c, a, b, false) }
+	seal := func(c, a, b kernel.Mat) { sealZeros(c, a, b, nil) }
+	each := func(dst []float64, a, b dense.Stack, f func(c, a, b kernel.Mat)) {
+		x, y := a.Mat, b.Mat
+		for i := range len(dst) / size {
+			x.Data, y.Data = a.Data[i*a.Step:], b.Data[i*b.Step:]
+			f(kernel.RowMajor(x.Rows, y.Cols, dst[i*size:][:size]), x, y)
+		}
+	}
 	return Kernel{Run: func(call *Call) {
-		for i := range len(call.Dst) / size {
-			x, y := call.In[0], call.In[1]
-			for axis, rest := len(stack)-1, i; axis >= 0; axis-- {
-				x, y, rest = x[rest%stack[axis]*steps[0][axis]:], y[rest%stack[axis]*steps[1][axis]:], rest/stack[axis]
-			}
-			c := view(n.Shape, call.Dst[i*size:][:size], false)
-			a, b := view(n.Args[0].Shape, x, n.TransA), view(n.Args[1].Shape, y, n.TransB)
-			if at.Looped {
-				n.Graph.Precision.GemmSerial(c, a, b, false)
+		for first, total := 0, len(call.Dst)/size; first < total; {
+			count, from, steps := walk.run(first, total-first)
+			dst, a, b := call.Dst[first*size:][:count*size], dense.Stack{Mat: left, Step: steps[0]}, dense.Stack{Mat: right, Step: steps[1]}
+			a.Data, b.Data = call.In[0][from[0]:], call.In[1][from[1]:]
+			if tiny {
+				dense.Products(dst, &a, &b)
 			} else {
-				n.Graph.Precision.Gemm(c, a, b, false)
+				each(dst, a, b, plain)
 			}
-			if n.Strong && kernel.HasNaN(c.Data) {
-				sealZeros(c, a, b, nil)
+			if n.Strong && kernel.HasNaN(dst) {
+				each(dst, a, b, seal)
 			}
+			first += count
 		}
 	}}
 }

@@ -97,30 +97,51 @@ func indexCode(n *Node, at Site) Kernel {
 	}}
 }
 
-// gatherRows sets row k of dst to row index[k] of x.
+// gatherRows sets row k of dst to row index[k] of x. The narrowest rows are points in a plane or in space.
 func gatherRows(dst, x []float64, index []int, width int) {
-	if width == 1 {
+	switch width {
+	case 1:
 		for k, i := range index {
 			dst[k] = x[i]
 		}
-		return
-	}
-	for k, i := range index {
-		copy(dst[k*width:][:width], x[i*width:])
+	case 2:
+		for k, i := range index {
+			*(*[2]float64)(dst[2*k : 2*k+2]) = [2]float64(x[2*i : 2*i+2])
+		}
+	case 3:
+		for k, i := range index {
+			to, from := dst[3*k:3*k+3], x[3*i:3*i+3]
+			to[0], to[1], to[2] = from[0], from[1], from[2]
+		}
+	default:
+		for k, i := range index {
+			copy(dst[k*width:][:width], x[i*width:])
+		}
 	}
 }
 
 // scatterRows adds row k of x to row index[k] of dst.
 func scatterRows(dst, x []float64, index []int, width int) {
-	if width >= 2*shortRun {
+	switch {
+	case width == 1:
+		for k, i := range index {
+			dst[i] += x[k]
+		}
+	case width == 2:
+		for k, i := range index {
+			to, from := dst[2*i:2*i+2], x[2*k:2*k+2]
+			to[0], to[1] = to[0]+from[0], to[1]+from[1]
+		}
+	case width < 2*shortRun:
+		for k, i := range index {
+			to := dst[i*width:][:width]
+			for j, v := range x[k*width:][:width] {
+				to[j] += v
+			}
+		}
+	default:
 		for k, i := range index {
 			kernel.Axpy(dst[i*width:][:width], 1, x[k*width:][:width])
-		}
-		return
-	}
-	for j := range width {
-		for k, i := range index {
-			dst[i*width+j] += x[k*width+j]
 		}
 	}
 }

@@ -6,6 +6,10 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
+// An inverse is not formed for a product with few columns: it must have solvedRows rows for
+// each, and at least minSolved times as many in all.
+const solvedRows, minSolved = 16, 4
+
 // products brings matrix products into the forms that have kernels. Transposes
 // are read in place. A sparse operand goes on the left, and its partner is not
 // transposed.
@@ -21,6 +25,8 @@ func products(b ir.Builder, n *ir.Node) *ir.Node {
 	case x.Op == ir.Transpose:
 		attr.TransA = !attr.TransA
 		return b.MatMul(x.Args[0], y, attr)
+	case x.Op == ir.Inverse && !attr.TransB && x.Shape[0] >= solvedRows*max(y.Shape[1:].Size(), minSolved):
+		return b.Apply(ir.Solve, attr, x.Args[0], y, x.Args[1])
 	case sparse && attr.TransB:
 		attr.TransB = false
 		return b.MatMul(x, b.Transpose(y, 1, 0), attr)
