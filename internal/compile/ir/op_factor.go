@@ -29,12 +29,12 @@ var (
 
 	// Inverse is A⁻¹, or NaN if A is singular.
 	Inverse = new(Op)
-	_       = declare(Inverse, factorising("inverse", invert, Op{JVP: func(r Rule, t []*Node) *Node { return r.inverseJVP(t[0]) }}))
+	_       = declare(Inverse, factorising("inverse", invert, Op{JVP: alongMatrix(Rule.inverseJVP)}))
 
 	// DefiniteInverse is S⁻¹, or NaN unless S is positive definite.
 	DefiniteInverse = new(Op)
 	_               = declare(DefiniteInverse, factorising("definiteinverse", invertDefinite, Op{
-		JVP: func(r Rule, t []*Node) *Node { return r.inverseJVP(r.symmetric(t[0])) },
+		JVP: alongMatrix(func(r Rule, t *Node) *Node { return r.inverseJVP(r.symmetric(t)) }),
 	}))
 
 	// Cholesky is the lower triangle L with LLᵀ = S, or NaN unless S is positive definite.
@@ -42,17 +42,17 @@ var (
 	_        = declare(Cholesky, Op{
 		Name: "cholesky", Shape: operandShape, Samples: factorisedSamples, Trend: readsFirst(1),
 		Value: func(dst []float64, _ *Node, in [][]float64) { copy(dst, in[1]) }, Names: true, Cost: perElement(arithmetic),
-		JVP: choleskyJVP, Linear: nonlinear, Kink: smooth,
+		JVP: alongMatrix(choleskyJVP), Linear: nonlinear, Kink: smooth,
 	})
 
 	// LogDet is log det S, or NaN unless S is positive definite.
 	LogDet = new(Op)
 	_      = declare(LogDet, factorising("logdet", logDet, Op{
 		Shape: func(n *Node) Shape { return n.Args[0].Shape.stack() }, Cost: perElement(arithmetic),
-		JVP: func(r Rule, t []*Node) *Node {
+		JVP: alongMatrix(func(r Rule, t *Node) *Node {
 			back := r.Apply(DefiniteInverse, Attr{}, r.X, r.Y, r.symmetricInverse(r.X))
-			return r.Reduce(Sum, r.Times(t[0], back), r.X.Rank()-2, r.X.Rank())
-		},
+			return r.Reduce(Sum, r.Times(t, back), r.X.Rank()-2, r.X.Rank())
+		}),
 	}))
 )
 
@@ -158,6 +158,16 @@ func readsFirst(operands int) *Trend {
 	}}
 }
 
+// alongMatrix makes a JVP that passes over the tangents of factors.
+func alongMatrix(jvp func(r Rule, t *Node) *Node) func(Rule, []*Node) *Node {
+	return func(r Rule, t []*Node) *Node {
+		if t[0] == nil {
+			return nil
+		}
+		return jvp(r, t[0])
+	}
+}
+
 // noTangent is the JVP of factors. They are not Flat, as they do change with the matrix.
 func noTangent(Rule, []*Node) *Node { return nil }
 
@@ -187,7 +197,7 @@ func (r Rule) inverseJVP(t *Node) *Node {
 }
 
 // choleskyJVP is L·Φ(L⁻¹·dS·L⁻ᵀ), where Φ keeps the lower triangle and halves the diagonal.
-func choleskyJVP(r Rule, t []*Node) *Node {
+func choleskyJVP(r Rule, t *Node) *Node {
 	n := order(r.X)
 	mask := make([]float64, n*n)
 	for i := range n {
@@ -197,6 +207,6 @@ func choleskyJVP(r Rule, t []*Node) *Node {
 		mask[i*n+i] = 0.5
 	}
 	back := r.Apply(Inverse, Attr{}, r.Out, r.factors(PivotedFactors, r.Out), r.symmetricInverse(r.Out))
-	whitened := r.Product(back, r.Product(r.symmetric(t[0]), back, false, true), false, false)
+	whitened := r.Product(back, r.Product(r.symmetric(t), back, false, true), false, false)
 	return r.Product(r.Out, r.Times(whitened, r.Const(mask, Shape{n, n})), false, false)
 }
