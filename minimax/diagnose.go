@@ -14,11 +14,12 @@ import (
 	"github.com/saddle-go/saddle/minimax/internal/accuracy"
 	"github.com/saddle-go/saddle/minimax/internal/asymptote"
 	"github.com/saddle-go/saddle/minimax/internal/auto"
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -103,7 +104,7 @@ func (r *run) leastViolation() []float64 {
 	}
 	for k := range otherStarts {
 		distance := (1 + kernel.Norm(r.start)) * math.Pow10(1-k/2) * float64(1-k%2*2)
-		start := floats.AddScaledTo(make([]float64, len(z)), r.start, distance, curvature.Random(info, 60+k/2, len(z)))
+		start := floats.AddScaledTo(make([]float64, len(z)), r.start, distance, steady.Direction(info, 60+k/2, len(z)))
 		if other := r.solveInstead(elastic, start); other != nil && r.meets(other) {
 			return nil
 		}

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/saddle-go/saddle/minimax/internal/auto"
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )

@@ -12,7 +12,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/internal/compile/samples"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )

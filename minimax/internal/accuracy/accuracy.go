@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -52,7 +52,7 @@ func Limited(p solver.Problem, z []float64) bool {
 func Uncertainty(p solver.Problem, z []float64) []float64 {
 	noise, change := make([]float64, len(z)), make([]float64, len(z))
 	for k := range draws {
-		move := curvature.Random(p.Info(), 51+k, len(z))
+		move := steady.Direction(p.Info(), 51+k, len(z))
 		for i, v := range z {
 			move[i] *= math.Sqrt(float64(len(z))) * (relative*math.Abs(v) + absolute)
 		}

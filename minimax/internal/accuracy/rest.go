@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"

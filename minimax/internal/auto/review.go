@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/saddle-go/saddle/minimax/internal/accuracy"
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -41,7 +41,7 @@ func curvesUp(p solver.Problem, z []float64, part solver.Part, sign float64) boo
 	e := lanczos.Smallest(func(dst, v []float64) {
 		p.HVP(dst, z, v, part, part)
 		linalg.Scale(dst, sign, dst)
-	}, curvature.Random(p.Info(), 50, hi-lo), 1, lanczosSteps)
+	}, steady.Direction(p.Info(), 50, hi-lo), 1, lanczosSteps)
 	return !(e.Value < -wrongCurvature*lanczos.Scale())
 }
 
@@ -148,7 +148,7 @@ func (r *Run) tolerance() float64 {
 		return r.info.Tol
 	}
 	if r.tol == 0 {
-		away := curvature.Random(r.info, 53, len(r.origin))
+		away := steady.Direction(r.info, 53, len(r.origin))
 		linalg.Scale(away, math.Sqrt(float64(len(away)))+linalg.Norm(r.origin), away)
 		linalg.Axpy(away, 1, r.origin)
 		r.p.Project(away)

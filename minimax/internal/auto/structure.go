@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/form"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -62,7 +62,7 @@ func (r *Run) structured() bool {
 // is if f is quadratic.
 func (r *Run) affine() bool {
 	n := len(r.origin)
-	end, field, bend := curvature.Random(r.info, 52, n), make([]float64, n), make([]float64, n)
+	end, field, bend := steady.Direction(r.info, 52, n), make([]float64, n), make([]float64, n)
 	linalg.Axpy(end, 1, r.origin)
 	r.p.Project(end)
 	middle := floats.AddTo(make([]float64, n), end, r.origin)

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/search"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -71,7 +71,7 @@ func (r *Run) Persist(s solver.State) {
 
 func (r *Run) randomUnit() []float64 {
 	const firstStream = 100 // the lower ones are the default method's
-	return curvature.Random(r.info, firstStream+r.steps, len(r.u))
+	return steady.Direction(r.info, firstStream+r.steps, len(r.u))
 }
 
 // enter starts afresh from the feasible point r.u.

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/saddle-go/saddle/minimax/linalg"
+	"github.com/saddle-go/saddle/minimax/solver"
 )
 
 // Exp returns eˣ.
@@ -22,4 +23,14 @@ func Pow(x, y float64) float64 {
 		return math.Pow(x, y)
 	}
 	return math.Pow(x, whole) * Exp((y-whole)*math.Log(x))
+}
+
+// Direction returns a random unit vector that depends only on the seed and on stream.
+func Direction(info solver.Info, stream, n int) []float64 {
+	random, v := info.Rand(-1-stream), make([]float64, n)
+	for i := range v {
+		v[i] = random.NormFloat64()
+	}
+	linalg.Scale(v, 1/linalg.Norm(v), v)
+	return v
 }

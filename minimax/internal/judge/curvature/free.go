@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -52,7 +53,7 @@ func (h *hessian) examine(a linalg.Operator, part solver.Part, flat float64) fin
 		return finding{value: math.Inf(1), sign: 1}
 	}
 	var lanczos linalg.Lanczos
-	e := lanczos.Smallest(a, Random(h.info, 1, hi-lo), ritzError, h.steps)
+	e := lanczos.Smallest(a, steady.Direction(h.info, 1, hi-lo), ritzError, h.steps)
 	f := finding{value: e.Value, direction: make([]float64, len(h.z))}
 	copy(f.direction[lo:], e.Vector)
 	// The estimate lies above the eigenvalue, so only a positive one needs its

@@ -153,13 +153,3 @@ func Proved(p solver.Problem) bool {
 	graph, ok := p.(interface{ ConvexConcave() bool })
 	return ok && graph.ConvexConcave()
 }
-
-// Random returns a unit vector that depends only on the seed and on stream.
-func Random(info solver.Info, stream, n int) []float64 {
-	random, v := info.Rand(-1-stream), make([]float64, n)
-	for i := range v {
-		v[i] = random.NormFloat64()
-	}
-	linalg.Scale(v, 1/linalg.Norm(v), v)
-	return v
-}

@@ -3,6 +3,7 @@ package curvature
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -28,7 +29,7 @@ func newHessian(p solver.Problem, z []float64, analysed bool) *hessian {
 			p.Hessian(mat.NewDense(n, n, h.dense), z, solver.XY, solver.XY)
 		}
 	}
-	v, w := Random(h.info, 0, n), make([]float64, n)
+	v, w := steady.Direction(h.info, 0, n), make([]float64, n)
 	for range 3 {
 		h.block(solver.XY, solver.XY)(w, v)
 		if h.scale = linalg.Norm(w); h.scale == 0 {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -58,7 +59,7 @@ func describe(info solver.Info) (blocks []block) {
 
 func newGame(h *hessian) *game {
 	g := &game{hessian: h, blocks: describe(h.info), value: h.p.Value(h.z), unit: make([]float64, len(h.z))}
-	random := Random(h.info, 2, len(h.z))
+	random := steady.Direction(h.info, 2, len(h.z))
 	for k := range g.blocks {
 		b := &g.blocks[k]
 		move := random[b.Lo:b.Hi]

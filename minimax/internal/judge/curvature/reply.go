@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -135,7 +136,7 @@ func (r *replies) weigh() {
 	const samples = 16
 	r.weights = make([]float64, len(r.z))
 	for k := range samples {
-		for i, v := range r.product(r.rows, r.columns, Random(r.info, 10+k, len(r.z))) {
+		for i, v := range r.product(r.rows, r.columns, steady.Direction(r.info, 10+k, len(r.z))) {
 			r.weights[i] = math.Hypot(r.weights[i], v)
 		}
 	}

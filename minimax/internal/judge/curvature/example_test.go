@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/saddle-go/saddle/minimax/internal/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )

@@ -77,7 +77,7 @@ func (s *survey) samples() int { return slices.Max(append([]int{1}, s.info.Sampl
 // taken some way beyond z.
 func (s *survey) corners(z []float64, count int) (corners [][]float64) {
 	for k := range count {
-		c := Random(s.info, 100+k/2, len(z))
+		c := steady.Direction(s.info, 100+k/2, len(z))
 		if k < 2 {
 			for i, v := range c {
 				c[i] = math.Abs(v)
@@ -170,7 +170,7 @@ func (s *survey) wrongCurvature(w []float64, part solver.Part, sign float64) []f
 	e := lanczos.Smallest(func(dst, v []float64) {
 		s.p.HVP(dst, w, within(v), part, part)
 		linalg.Scale(dst, sign, within(dst))
-	}, Random(s.info, len(s.seen), hi-lo), ritzError, s.steps)
+	}, steady.Direction(s.info, len(s.seen), hi-lo), ritzError, s.steps)
 	if !(e.Value < -flat*lanczos.Scale()) {
 		return nil
 	}

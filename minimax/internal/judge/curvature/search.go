@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -21,7 +22,7 @@ func (g *game) kinkHints() [][]float64 {
 }
 
 func (g *game) hintsAlong(stream int) (hints [][]float64) {
-	v := g.only(Random(g.info, stream, len(g.z)), func(b *block) bool { return !b.Dual })
+	v := g.only(steady.Direction(g.info, stream, len(g.z)), func(b *block) bool { return !b.Dual })
 	for range 2 {
 		if miss := g.surprise(nudge, v); miss != nil && g.surprise(slightNudge, v) != nil {
 			linalg.Scale(miss, -1, miss)
@@ -41,7 +42,7 @@ func (g *game) hintsAlong(stream int) (hints [][]float64) {
 
 // classify gives y a turn, and then x: first alone, and then with y's reply.
 func (g *game) classify(hints [][]float64, convex bool) Report {
-	from := Random(g.info, 1, len(g.z))
+	from := steady.Direction(g.info, 1, len(g.z))
 	follower := g.newTurn(-1, false)
 	y := follower.start.least(from)
 	if !convex {
@@ -118,7 +119,7 @@ func (t *turn) search(least finding, hints [][]float64) (d []float64, length flo
 		return nil, 0
 	}
 	for k := range relaxedStarts {
-		d := Random(t.info, 200+k, len(t.z))
+		d := steady.Direction(t.info, 200+k, len(t.z))
 		if k < len(starts) {
 			d = starts[k]
 		}
@@ -204,7 +205,7 @@ func (t *turn) gains(d []float64, foretold bool) (length float64, a trial) {
 func (t *turn) followerGains(w []float64) bool {
 	g := newGame(newHessian(t.p, w, false))
 	follower := g.newTurn(-1, false)
-	least := follower.start.least(Random(g.info, 1, len(w)))
+	least := follower.start.least(steady.Direction(g.info, 1, len(w)))
 	d, _ := follower.search(least, g.kinkHints())
 	return d != nil
 }
