@@ -1,12 +1,23 @@
-// Verdicts solves seeded random problems, checks each answer that is called solved, and
-// prints Markdown tables of the solved, unsolved and false. It fails if any is false.
+// Verdicts solves seeded random problems, checks each one that is called solved, infeasible
+// or unbounded, and prints Markdown tables of the right, unsolved and false. It fails if any
+// is false.
 //
 //	go run -C bench ./verdicts
-//	go run -C bench ./verdicts -count 1000 -list
+//	go run -C bench ./verdicts -count 1000 -family unbounded -method pdhg -list
 //	go run -C bench ./verdicts -seed 17
+//	go run -C bench ./verdicts -record before.txt
+//	go run -C bench ./verdicts -against before.txt
 //
-// The problems have sets, constraints, kinks and scales from 1e-8 to 1e8, and are convex
-// or not. Those of the family "solution: doubtful" may have no solution.
+// The problems have sets, constraints, kinks and scales from 1e-8 to 1e8. A seed's last
+// digit gives its family:
+//
+//	0–3  general: convex or not; those marked "solution: doubtful" may have no solution
+//	4    infeasible
+//	5    unbounded
+//	6    no interior: no point is strictly feasible
+//	7    slack bounds, from 1e12 to 1e30
+//	8    respelled kinks: as general, with each kink written in any of its ways
+//	9    planted kinks: convex, with the solution or the start on such kinks
 package main
 
 import (
@@ -14,54 +25,95 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"maps"
 	"os"
 	"slices"
 	"strings"
 
+	"github.com/saddle-go/saddle/internal/compile/graphtest/verdict"
 	"github.com/saddle-go/saddle/minimax"
 )
-
-const shownSeeds = 8 // of each cause
 
 func main() {
 	log.SetFlags(0)
 	var settings minimax.Settings
-	count := flag.Int("count", 10000, "number of problems")
+	count := flag.Int("count", 10000, "number of seeds")
 	first := flag.Uint64("first", 1, "the first seed")
-	seed := flag.Uint64("seed", 0, "solve this seed alone, and print the problem, the notes and the message")
+	seed := flag.Uint64("seed", 0, "solve this seed alone, and print the problem as Go source, the notes and the message")
+	general := flag.Bool("general", false, "draw every seed from the general family")
+	family := flag.String("family", "", "skip the problems that have no trait with this `text` in it")
 	workers := flag.Int("workers", 2, "problems solved at once")
 	method := flag.String("method", "", "`name` of a method to use in place of the default")
-	list := flag.Bool("list", false, "print a line for each problem that is not solved")
+	list := flag.Bool("list", false, "print a line for each problem that has no right verdict")
+	traits := flag.Bool("traits", false, "count by every trait, not only by family")
+	record := flag.String("record", "", "write each seed's outcome to this `file`")
+	against := flag.String("against", "", "print the seeds whose outcome differs from that recorded in this `file`")
 	flag.IntVar(&settings.MaxIter, "iterations", 500, "the limit for each problem")
 	flag.Parse()
 	if *count < 1 || *workers < 1 || flag.NArg() > 0 {
 		log.Fatal("verdicts takes only flags, and -count and -workers must be at least 1")
 	}
+	var err error
 	if *method != "" {
-		var err error
-		if settings.Method, err = minimax.Lookup(*method); err != nil {
-			log.Fatal(err)
-		}
+		settings.Method, err = minimax.Lookup(*method)
+		check(err)
+	}
+	draw := verdict.Mixed
+	if *general {
+		draw = verdict.Draw
 	}
 	alone := false
 	flag.Visit(func(f *flag.Flag) { alone = alone || f.Name == "seed" })
-	var trials []trial
 	if alone {
-		trials = append(trials, try(context.Background(), *seed, settings))
-		describe(trials[0])
-	} else {
-		trials = sweep(context.Background(), *first, *count, *workers, settings)
-		tabulate(trials, *list)
+		t, res := try(context.Background(), draw(*seed), settings)
+		describe(t, res)
+		exit(t)
 	}
-	if slices.ContainsFunc(trials, func(t trial) bool { return t.outcome == refuted }) {
-		os.Exit(1)
+
+	var before map[uint64]string
+	if *against != "" {
+		before, err = readOutcomes(*against)
+		check(err)
+	}
+	var problems []*verdict.Problem
+	for k := range uint64(*count) {
+		p := draw(*first + k)
+		if slices.ContainsFunc(p.Families, func(trait string) bool { return strings.Contains(trait, *family) }) {
+			problems = append(problems, p)
+		}
+	}
+	if len(problems) == 0 {
+		log.Fatalf("no problem has a trait with %q in it; -traits lists them", *family)
+	}
+	trials := sweep(context.Background(), problems, *workers, settings)
+	if *list {
+		listFailures(trials)
+	}
+	tabulate(trials, *traits)
+	if before != nil {
+		compare(trials, before)
+	}
+	if *record != "" {
+		check(writeOutcomes(*record, trials))
+	}
+	exit(trials...)
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
 	}
 }
 
-func describe(t trial) {
-	fmt.Print(t.problem)
-	if r := t.result; r != nil {
+func exit(trials ...trial) {
+	if slices.ContainsFunc(trials, func(t trial) bool { return t.outcome == refuted }) {
+		os.Exit(1)
+	}
+	os.Exit(0)
+}
+
+func describe(t trial, r *minimax.Result) {
+	fmt.Println(t.problem)
+	if r != nil {
 		for _, note := range r.Notes {
 			fmt.Println("note:", note)
 		}
@@ -69,38 +121,4 @@ func describe(t trial) {
 		fmt.Printf("f = %.10g, residual %.2g, gap %.2g, kind %v\nx = %.8g\ny = %.8g\n", r.F, r.Residual, r.Gap, r.Kind, r.X, r.Y)
 	}
 	fmt.Println(t.outcome, t.reason)
-}
-
-func tabulate(trials []trial, list bool) {
-	families, causes := map[string][refuted + 1]int{}, map[string][]uint64{}
-	for _, t := range trials {
-		for _, family := range append([]string{"all"}, t.problem.Families...) {
-			counts := families[family]
-			counts[t.outcome]++
-			families[family] = counts
-		}
-		if t.outcome == solved {
-			continue
-		}
-		cause, _, _ := strings.Cut(t.reason, ":")
-		if t.outcome == unsolved && t.problem.Doubtful {
-			cause = "there may be no solution"
-		} else if t.result != nil {
-			cause += ", by " + t.result.Method
-		}
-		cause = fmt.Sprintf("%v | %s", t.outcome, cause)
-		if causes[cause] = append(causes[cause], t.problem.Seed); list {
-			fmt.Printf("%d | %s | %s | %s\n", t.problem.Seed, cause, strings.Join(t.problem.Families, "; "), t.reason)
-		}
-	}
-	fmt.Println("| family | solved | unsolved | false |\n|---|--:|--:|--:|")
-	for _, family := range slices.Sorted(maps.Keys(families)) {
-		counts := families[family]
-		fmt.Printf("| %s | %d | %d | %d |\n", family, counts[solved], counts[unsolved], counts[refuted])
-	}
-	fmt.Println("\n| outcome | cause | count | first seeds |\n|---|---|--:|---|")
-	for _, cause := range slices.Sorted(maps.Keys(causes)) {
-		seeds := causes[cause]
-		fmt.Printf("| %s | %d | %s |\n", cause, len(seeds), strings.Trim(fmt.Sprint(seeds[:min(len(seeds), shownSeeds)]), "[]"))
-	}
 }

@@ -14,50 +14,59 @@ import (
 type outcome int
 
 const (
-	solved   outcome = iota // the solver says so, and the checker finds no fault
-	unsolved                // the solver does not claim a solution
-	refuted                 // the solver claims one, and the checker refutes it
+	right    outcome = iota // solved, infeasible or unbounded, as the solver says
+	unsolved                // the solver gives no verdict, or one that the checker cannot decide
+	refuted                 // the solver gives one, and the checker refutes it
 )
 
-func (o outcome) String() string { return [...]string{"solved", "unsolved", "false"}[o] }
+func (o outcome) String() string { return [...]string{"right", "unsolved", "false"}[o] }
 
 // trial is one problem, solved and checked.
 type trial struct {
 	problem *verdict.Problem
-	result  *minimax.Result // nil if Solve refused the problem
+	status  string // Result.Status, or "NotMinimax" or "refused"
+	method  string
+	steps   int
 	outcome outcome
-	reason  string // for any outcome but solved, as "cause: details"
+	reason  string // for any outcome but right, as "cause: details"
 }
 
-func try(ctx context.Context, seed uint64, settings minimax.Settings) trial {
-	t := trial{problem: verdict.Draw(seed), outcome: unsolved}
-	res, err := minimax.Solve(ctx, asProblem(t.problem.Build()), &settings)
-	switch t.result = res; {
-	case res == nil:
-		t.reason = fmt.Sprintf("refused: %v", err)
-	case !res.Solved():
-		t.reason = fmt.Sprintf("%v: %s", res.Status, res.Message)
-	default:
-		t.outcome = solved
-		if t.reason = t.problem.Check(res.X, res.Y, res.F); t.reason != "" {
-			t.outcome = refuted
-		}
+// try also returns the result, which is nil if Solve refused the problem.
+func try(ctx context.Context, p *verdict.Problem, settings minimax.Settings) (trial, *minimax.Result) {
+	res, err := minimax.Solve(ctx, asProblem(p.Build()), &settings)
+	if res == nil {
+		return trial{problem: p, status: "refused", method: "none", outcome: unsolved, reason: fmt.Sprintf("refused: %v", err)}, nil
 	}
-	return t
+	t := trial{problem: p, status: res.Status.String(), method: res.Method, steps: res.Iterations}
+	var borneOut bool
+	switch {
+	case res.Solved():
+		t.reason, borneOut = p.Check(res.X, res.Y, res.F), true
+	case res.Status == minimax.Infeasible:
+		t.reason, borneOut = p.CheckInfeasible(res.X, res.Y), p.Infeasible
+	case res.Status == minimax.Unbounded:
+		t.reason, borneOut = p.CheckUnbounded(), p.Unbounded
+	case res.Kind == minimax.NotMinimax:
+		t.status = res.Kind.String()
+	}
+	switch {
+	case t.reason != "":
+		t.outcome = refuted
+	case !borneOut:
+		t.outcome, t.reason = unsolved, t.status+": "+res.Message
+	}
+	return t, res
 }
 
-// sweep tries count seeds from first on, and returns the trials in order. Of each result
-// it keeps only the method, since a whole one keeps its compiled functions alive.
-func sweep(ctx context.Context, first uint64, count, workers int, settings minimax.Settings) []trial {
-	trials := make([]trial, count)
-	var next atomic.Uint64
+// sweep tries the problems, and returns the trials in order.
+func sweep(ctx context.Context, problems []*verdict.Problem, workers int, settings minimax.Settings) []trial {
+	trials := make([]trial, len(problems))
+	var next atomic.Int64
 	var group sync.WaitGroup
 	for range workers {
 		group.Go(func() {
-			for k := next.Add(1) - 1; k < uint64(len(trials)); k = next.Add(1) - 1 {
-				if trials[k] = try(ctx, first+k, settings); trials[k].result != nil {
-					trials[k].result = &minimax.Result{Method: trials[k].result.Method}
-				}
+			for k := next.Add(1) - 1; k < int64(len(trials)); k = next.Add(1) - 1 {
+				trials[k], _ = try(ctx, problems[k], settings)
 			}
 		})
 	}

@@ -13,6 +13,7 @@ const (
 	maxGain      = 1e-6  // that a move may make, and the error of the reported value
 	hill         = 1e-10 // a rise on the way to a gain, which shows that the gain is not local
 	pathHalvings = 14    // of a move, in the search for a hill
+	relief       = 1e-3  // the share by which a move must lower the violations, to refute Infeasible
 	moveRadius   = 0.02
 	replyRadius  = 0.5 // the maximiser may reply with a far longer move
 
@@ -20,11 +21,6 @@ const (
 	replyTrials   = 150  // of a first look for a reply
 	replyAttempts = 8    // further looks before the minimiser's gain is believed,
 	carefulTrials = 2000 // each this long
-	// A reply along a ridge where several kinks meet takes far longer to find, and is
-	// sought if the gain is below ridgeGain.
-	ridgeGain     = 2e-4
-	ridgeAttempts = 20
-	ridgeTrials   = 50000
 
 	restored   = 1e-12 // the violation of a move that counts as feasible
 	maxSweeps  = 60    // of the projections that restore it
@@ -38,10 +34,16 @@ func (p *Problem) Check(x, y []float64, f float64) string {
 	if worst := max(p.min.violation(u), p.max.violation(v)); !(worst <= maxViolation) {
 		return fmt.Sprintf("infeasible: by %.2g", worst)
 	}
+	if p.Infeasible || p.Unbounded {
+		return "no solution: the problem was built to have none"
+	}
 	value := p.value(u, v)
 	size := 1 + math.Abs(value)
 	if !(math.Abs(f/p.scale-value) <= maxGain*size) {
 		return fmt.Sprintf("wrong value: %.9g for %.9g", f/p.scale, value)
+	}
+	if fault := p.checkWitnesses(u, v, maxGain*size); fault != "" || p.thin {
+		return fault // without an interior, a search finds no feasible move
 	}
 	// What a slight violation gains must not count for or against a move.
 	p.min.restore(u)
@@ -87,12 +89,74 @@ func (p *Problem) Check(x, y []float64, f float64) string {
 	if least >= goal || !s.downhill(worth(1, carefulTrials, 2*top-value), to, top) {
 		return ""
 	}
-	if p.max.n > 1 && value-least < ridgeGain*size {
-		if least = worth(ridgeAttempts, ridgeTrials, goal)(to); least >= goal || !s.downhill(worth(1, ridgeTrials, 2*top-value), to, top) {
+	// A reply along a ridge where several kinks meet is beyond a random search.
+	exact := func(u []float64) float64 {
+		return -replies.cut(func(v []float64) float64 { return -p.value(u, v) })
+	}
+	if p.max.n > 0 {
+		if least = max(least, exact(to)); least >= goal || !s.downhill(exact, to, top) {
 			return ""
 		}
 	}
 	return fmt.Sprintf("the minimiser gains: %.2g, from %.6g to %.6g", value-least, u, to)
+}
+
+// checkWitnesses holds an answer against the planted points. Their problems are convex, and
+// strictly so for a maximiser that has an opponent, so no player may gain by going there.
+func (p *Problem) checkWitnesses(u, v []float64, allowed float64) string {
+	value := p.value(u, v)
+	if to := p.max.witness; to != nil && p.value(u, to) > value+allowed {
+		return fmt.Sprintf("the maximiser gains: %.2g, from %.6g to the planted %.6g", p.value(u, to)-value, v, to)
+	}
+	if to := p.min.witness; to != nil && p.value(to, v) < value-allowed {
+		return fmt.Sprintf("the minimiser gains: %.2g, from %.6g to the planted %.6g", value-p.value(to, v), u, to)
+	}
+	return ""
+}
+
+// CheckInfeasible returns why it is false to call the problem infeasible, or "". If a
+// constraint is not convex, the claim is only that no point near x and y is feasible.
+func (p *Problem) CheckInfeasible(x, y []float64) string {
+	if p.Infeasible {
+		return ""
+	}
+	random := rand.New(rand.NewPCG(p.Seed, 1))
+	if p.winding && (p.min.trapped(p.min.natural(x), random) || p.max.trapped(p.max.natural(y), random)) {
+		return ""
+	}
+	return "not infeasible: the problem was built around a feasible point"
+}
+
+// trapped reports whether u is infeasible, and no move lowers all its violations at once.
+// That holds at a local minimum of any measure of them.
+func (s *player) trapped(u []float64, random *rand.Rand) bool {
+	if !(s.violation(u) > maxViolation) {
+		return false
+	}
+	var before []float64
+	for _, c := range s.constraints {
+		before = append(before, max(math.Abs(c.excess(u)), maxViolation))
+	}
+	share := func(u []float64) (worst float64) {
+		for k, c := range s.constraints {
+			worst = max(worst, math.Abs(c.excess(u))/before[k])
+		}
+		return worst
+	}
+	_, least := search{&player{n: s.n, region: s.region}, random, u, moveRadius}.minimise(share, u, moveTrials, 1-relief)
+	return least > 1-relief
+}
+
+// CheckUnbounded returns why it is false to call the problem unbounded, or "". It has no
+// reason to give for the few doubtful problems in which no cost is known to grow.
+func (p *Problem) CheckUnbounded() string {
+	switch {
+	case p.Infeasible:
+		return "not unbounded: no point is feasible"
+	case p.Unbounded || p.loose:
+		return ""
+	}
+	return "not unbounded: the problem was built to have a finite value"
 }
 
 func (s *player) natural(x []float64) []float64 {

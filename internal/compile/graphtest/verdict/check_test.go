@@ -68,14 +68,7 @@ func TestPlantedAnswersAreRefuted(t *testing.T) {
 		if p.min.n+p.max.n < 3 || slices.Contains(p.Families, "start: stationary") {
 			continue // the centre can be the answer
 		}
-		scaled := func(s *player) []float64 {
-			x := slices.Clone(s.region.centre)
-			for i := range x {
-				x[i] *= s.unit[i]
-			}
-			return x
-		}
-		if got := p.Check(scaled(&p.min), scaled(&p.max), p.scale*p.value(u, v)); !strings.Contains(got, "gains") {
+		if got := p.Check(p.min.inUnits(u), p.max.inUnits(v), p.scale*p.value(u, v)); !strings.Contains(got, "gains") {
 			t.Errorf("seed %d: the centre gets %q", seed, got)
 		}
 	}

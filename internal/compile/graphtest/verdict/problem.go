@@ -1,5 +1,6 @@
 // Package verdict tests whether a solver tells the truth. It draws small
-// problems from seeds, and judges each answer by trying feasible moves around it.
+// problems from seeds, and judges each answer by trying feasible moves around it. Where a
+// solution, a contradiction or a ray was planted, it holds the verdict against that too.
 //
 // A problem is drawn twice over: as a graph for the solver, and as plain Go functions for
 // the checker, which shares no code with the solver, the graph or the sets. The functions
@@ -7,11 +8,9 @@
 package verdict
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"github.com/saddle-go/saddle/graph"
 )
@@ -28,6 +27,12 @@ type Problem struct {
 	Families []string
 	// Doubtful says that there may be no solution, not even a local one.
 	Doubtful bool
+	// Infeasible and Unbounded say that the problem was built to be so.
+	Infeasible, Unbounded bool
+
+	loose   bool // a player's set is unbounded, and no cost is known to grow
+	winding bool // a constraint is not convex
+	thin    bool // no point is strictly feasible
 
 	min, max player
 	coupling matrix // of u, or tanh u, with v
@@ -43,6 +48,8 @@ type player struct {
 	constraints []constraint
 	unit        []float64 // the solver's variable is unit times the natural one
 	start       []float64 // natural, or nil
+	witness     []float64 // in a convex problem, a feasible point that was planted as the best
+	ray         []float64 // along which the cost falls without limit from the region's centre
 }
 
 // constraint is term ≤ level, or term = level. The solver sees both sides times scale.
@@ -59,10 +66,13 @@ type dice struct {
 	// even makes every cost an even function, so that the origin is stationary.
 	even                               bool
 	convex, kinked, constrained        bool
+	respelled                          bool // kinks are written in any of their ways
 	scaledVariables, scaledConstraints bool
 }
 
 func (d *dice) chance(p float64) bool { return d.Float64() < p }
+
+func pick[T any](d *dice, among ...T) T { return among[d.IntN(len(among))] }
 
 func (d *dice) tag(family string) {
 	if !slices.Contains(d.p.Families, family) {
@@ -88,40 +98,82 @@ func (d *dice) magnitude(scaled bool) float64 {
 	return math.Pow10(d.IntN(2*maxExponent+1) - maxExponent)
 }
 
-// Draw returns the problem of a seed.
-func Draw(seed uint64) *Problem {
+// Mixed returns the problem of a seed in the whole mix. The seed's last digit gives its
+// family, and from 0 to 3 the problem is that of [Draw].
+func Mixed(seed uint64) *Problem {
+	switch seed % 10 {
+	case 4:
+		return draw(seed, "infeasible", (*dice).infeasible)
+	case 5:
+		return draw(seed, "unbounded", (*dice).unbounded)
+	case 6:
+		return draw(seed, "no interior", (*dice).thin)
+	case 7:
+		return draw(seed, "slack bounds", (*dice).slack)
+	case 8:
+		return draw(seed, "respelled kinks", func(d *dice) { d.respelled = true; d.general(0.5) })
+	case 9:
+		return draw(seed, "planted kinks", (*dice).plantedKinks)
+	}
+	return Draw(seed)
+}
+
+// Draw returns the problem of a seed in the general family, which is feasible and has
+// nothing planted.
+func Draw(seed uint64) *Problem { return draw(seed, "general", func(d *dice) { d.general(0.5) }) }
+
+func draw(seed uint64, family string, build func(*dice)) *Problem {
 	p := &Problem{Seed: seed}
 	d := &dice{Rand: rand.New(rand.NewPCG(seed, 0)), p: p}
-	d.convex = d.choose(0.5, "shape: convex", "shape: not convex")
-	d.kinked = d.choose(0.4, "kinks: any", "kinks: none")
-	d.constrained = d.choose(0.4, "constraints: any", "constraints: none")
-	d.even = d.choose(0.15, "start: stationary", "")
-	p.scale = 1
-	if d.choose(0.5, "scales: any", "scales: none") {
-		which := 1 + d.IntN(7)
-		d.scaledVariables, d.scaledConstraints = which&1 != 0, which&2 != 0 && d.constrained
-		if which&4 != 0 || !d.scaledVariables && !d.scaledConstraints {
-			d.tag("scales: objective")
-			p.scale = d.magnitude(true)
-		}
-	}
-	switch d.IntN(5) {
-	case 0, 1:
-		d.tag("players: minimiser")
-		p.min = d.player(false)
-	case 2:
-		d.tag("players: maximiser")
-		p.max = d.player(false)
-	default:
-		d.game()
-	}
-	if p.Doubtful {
+	build(d)
+	d.tag("family: " + family)
+	switch {
+	case p.Infeasible || p.Unbounded:
+		d.tag("solution: none")
+	case p.Doubtful:
 		d.tag("solution: doubtful")
-	} else {
+	default:
 		d.tag("solution: exists")
 	}
 	slices.Sort(p.Families)
 	return p
+}
+
+// general draws a problem that is convex with some probability.
+func (d *dice) general(convex float64) {
+	d.convex = d.choose(convex, "shape: convex", "shape: not convex")
+	d.kinked = d.respelled || d.chance(0.4)
+	if d.kinked {
+		d.tag("kinks: any")
+	} else {
+		d.tag("kinks: none")
+	}
+	d.constrained = d.choose(0.4, "constraints: any", "constraints: none")
+	d.even = d.choose(0.15, "start: stationary", "")
+	d.scales()
+	switch d.IntN(5) {
+	case 0, 1:
+		d.tag("players: minimiser")
+		d.p.min = d.player(false)
+	case 2:
+		d.tag("players: maximiser")
+		d.p.max = d.player(false)
+	default:
+		d.game()
+	}
+}
+
+func (d *dice) scales() {
+	d.p.scale = 1
+	if !d.choose(0.5, "scales: any", "scales: none") {
+		return
+	}
+	which := 1 + d.IntN(7)
+	d.scaledVariables, d.scaledConstraints = which&1 != 0, which&2 != 0 && d.constrained
+	if which&4 != 0 || !d.scaledVariables && !d.scaledConstraints {
+		d.tag("scales: objective")
+		d.p.scale = d.magnitude(true)
+	}
 }
 
 func (d *dice) game() {
@@ -216,6 +268,7 @@ func (d *dice) constraints(centre []float64, convex bool) (all []constraint) {
 		c.level = c.value(centre)
 		if c.equality = equalities > 0 && (!curved || !convex) && d.choose(0.4, "constraints: equality", ""); c.equality {
 			equalities--
+			d.p.winding = d.p.winding || curved
 		} else {
 			c.level += 0.05 + d.Float64()
 		}
@@ -225,6 +278,15 @@ func (d *dice) constraints(centre []float64, convex bool) (all []constraint) {
 		all = append(all, c)
 	}
 	return all
+}
+
+// inUnits returns a natural point as the solver sees it.
+func (s *player) inUnits(u []float64) []float64 {
+	x := slices.Clone(u)
+	for i := range x {
+		x[i] *= s.unit[i]
+	}
+	return x
 }
 
 func (s *player) cost(u []float64) (sum float64) {
@@ -275,11 +337,7 @@ func (p *Problem) Build() Model {
 			return nil, cost
 		}
 		x := g.Var(name, s.region.shape...)
-		v := Variable{Node: x, In: s.region.set(s.unit)}
-		for i, at := range s.start {
-			v.Start = append(v.Start, at*s.unit[i])
-		}
-		*vars = append(*vars, v)
+		*vars = append(*vars, Variable{Node: x, Start: s.inUnits(s.start), In: s.region.set(s.unit)})
 		u = x.Reshape(s.n).Mul(g.Const(apply(func(v float64) float64 { return 1 / v }, slices.Clone(s.unit)), s.n))
 		for _, t := range s.costs {
 			cost = cost.Add(t.node(u))
@@ -299,31 +357,4 @@ func (p *Problem) Build() Model {
 	}
 	built.F = f.Scale(p.scale)
 	return built
-}
-
-// String states the problem in full.
-func (p *Problem) String() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "seed %d: %s\n", p.Seed, strings.Join(p.Families, "; "))
-	fmt.Fprintf(&b, "f = %g·(cost of x − cost of y + coupling), where u is a variable over its unit\n", p.scale)
-	for k, s := range []*player{&p.min, &p.max} {
-		if s.n == 0 {
-			continue
-		}
-		fmt.Fprintf(&b, "%c: %d unknowns in %s, unit %g, start %.4g\n", "xy"[k], s.n, s.region.name, s.unit, s.start)
-		for _, t := range s.costs {
-			fmt.Fprintf(&b, "  cost %s\n", t.text())
-		}
-		for _, c := range s.constraints {
-			relation := "≤"
-			if c.equality {
-				relation = "="
-			}
-			fmt.Fprintf(&b, "  subject to %s %s %.4g, times %g\n", c.text(), relation, c.level, c.scale)
-		}
-	}
-	if p.coupling != nil {
-		fmt.Fprintf(&b, "coupling yᵀCx, through tanh x: %t, C = %.3g\n", p.squashed, p.coupling)
-	}
-	return b.String()
 }

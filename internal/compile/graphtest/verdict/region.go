@@ -1,7 +1,6 @@
 package verdict
 
 import (
-	"fmt"
 	"math"
 	"slices"
 )
@@ -30,7 +29,6 @@ type Set struct {
 
 // region is a feasible set, with a projection of the checker's own.
 type region struct {
-	name    string
 	shape   []int
 	centre  []float64 // a point well inside
 	project func(u []float64)
@@ -73,43 +71,44 @@ func (d *dice) group(kind, n int) region {
 		r.bounded = true
 	case 5:
 		d.tag("set: simplex")
-		r.name, r.rigid, r.centre = "a simplex", true, slices.Repeat([]float64{1 / float64(n)}, n)
+		r.rigid, r.centre = true, slices.Repeat([]float64{1 / float64(n)}, n)
 		r.project = func(u []float64) { toSimplex(u, 1) }
 		r.set = func([]float64) Set { return Set{Kind: Simplex} }
 	case 6:
 		d.tag("set: ball")
-		r.name = fmt.Sprintf("a ball of radius %.4g", radius)
 		r.project = func(u []float64) { shrink(u, radius) }
 		r.set = func(unit []float64) Set { return Set{Kind: Ball, Radius: radius * unit[0]} }
 	case 7:
 		d.tag("set: ℓ1 ball")
-		r.name = fmt.Sprintf("an ℓ1 ball of radius %.4g", radius)
 		r.project = func(u []float64) { toL1Ball(u, radius) }
 		r.set = func(unit []float64) Set { return Set{Kind: L1Ball, Radius: radius * unit[0]} }
 	default:
 		d.tag("set: cone")
-		r.name, r.bounded, r.project, inner[0] = "a cone", false, toCone, radius
+		r.bounded, r.project, inner[0] = false, toCone, radius
 		r.set = func([]float64) Set { return Set{Kind: Cone} }
 	}
 	return r
 }
 
+// kind is that of the set, or of each of its rows.
+func (r region) kind() Kind { return r.set(slices.Repeat([]float64{1}, len(r.centre))).Kind }
+
 func free(n int) region {
 	return region{
-		name: "all of space", shape: []int{n}, centre: make([]float64, n), separable: true,
+		shape: []int{n}, centre: make([]float64, n), separable: true,
 		project: func([]float64) {}, set: func([]float64) Set { return Set{} },
 	}
 }
 
 func orthant(n int) region {
 	r := box(make([]float64, n), slices.Repeat([]float64{math.Inf(1)}, n), slices.Repeat([]float64{0.5}, n))
-	r.name, r.set = "the orthant", func([]float64) Set { return Set{Kind: Orthant} }
+	r.set = func([]float64) Set { return Set{Kind: Orthant} }
 	return r
 }
 
 func box(lo, hi, centre []float64) region {
 	return region{
-		name: fmt.Sprintf("the box from %.3g to %.3g", lo, hi), shape: []int{len(lo)}, centre: centre, separable: true,
+		shape: []int{len(lo)}, centre: centre, separable: true,
 		project: func(u []float64) {
 			for i, v := range u {
 				u[i] = min(max(v, lo[i]), hi[i])
@@ -127,7 +126,7 @@ func box(lo, hi, centre []float64) region {
 
 func rows(count int, each region) region {
 	r, n := each, len(each.centre)
-	r.name, r.shape, r.centre = fmt.Sprintf("%d rows, each in %s", count, each.name), []int{count, n}, slices.Repeat(each.centre, count)
+	r.shape, r.centre = []int{count, n}, slices.Repeat(each.centre, count)
 	r.project = func(u []float64) {
 		for row := range slices.Chunk(u, n) {
 			each.project(row)

@@ -15,6 +15,13 @@ const (
 	sparseShare  = 0.25 // of moves that change few coordinates, and so can stay on a face
 )
 
+// Thresholds of the ellipsoid method.
+const (
+	penalty   = 1e3  // on a violation: more than any multiplier, which makes it exact
+	shrinkage = 25   // the logarithm of the factor by which the axes shrink, on average
+	probe     = 1e-4 // the step of a difference, as a share of an axis
+)
+
 // search looks through a player's feasible points within a radius of a centre.
 type search struct {
 	*player
@@ -67,6 +74,52 @@ func (s search) minimise(f func([]float64) float64, from []float64, trials int, 
 		}
 	}
 	return best, least
+}
+
+// cut returns the least value of f that the ellipsoid method finds, which for a convex
+// problem is the minimum, whatever its kinks. Differences are taken along the ellipsoid's own
+// axes, so they seldom straddle a kink however thin it has become.
+func (s search) cut(f func([]float64) float64) float64 {
+	penalised := func(u []float64) float64 {
+		return f(u) + penalty*max(s.violation(u), distance(u, s.centre)-s.radius)
+	}
+	n := float64(s.n)
+	along, across := n/(n+1), n/math.Sqrt(max(n*n-1, 1))
+	axes := identity(s.n)
+	for i := range axes {
+		axes[i][i] = s.radius
+	}
+	at, best, least := slices.Clone(s.centre), slices.Clone(s.centre), math.Inf(1)
+	slope, beside, move := make([]float64, s.n), make([]float64, s.n), make([]float64, s.n)
+	for range 2 * s.n * (s.n + 1) * shrinkage {
+		value := penalised(at)
+		if value < least {
+			least = value
+			copy(best, at)
+		}
+		for i, axis := range axes {
+			copy(beside, at)
+			add(beside, probe, axis)
+			slope[i] = penalised(beside) - value
+		}
+		size := norm(slope)
+		if !(size > 0) {
+			break
+		}
+		clear(move)
+		for i, axis := range axes {
+			add(move, slope[i]/size, axis)
+		}
+		add(at, -1/(n+1), move)
+		for i, axis := range axes {
+			apply(func(v float64) float64 { return across * v }, axis)
+			add(axis, (along-across)*slope[i]/size, move)
+		}
+	}
+	if !s.restore(best) {
+		return f(s.centre)
+	}
+	return min(f(best), f(s.centre))
 }
 
 // downhill reports whether f stays at or below top on the way from the centre to a point.

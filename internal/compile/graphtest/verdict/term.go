@@ -8,11 +8,12 @@ import (
 	"github.com/saddle-go/saddle/graph"
 )
 
-// term is a scalar function of one player's unknowns, in words, in Go and as a graph.
+// term is a scalar function of one player's unknowns, in plain Go, as a graph, and as the
+// source that builds that graph from a node of the given name.
 type term struct {
-	text  func() string
-	value func(u []float64) float64
-	node  func(u *graph.Node) *graph.Node
+	source func(u string) string
+	value  func(u []float64) float64
+	node   func(u *graph.Node) *graph.Node
 }
 
 type matrix [][]float64
@@ -25,6 +26,13 @@ func dot(a, b []float64) (sum float64) {
 }
 
 func norm(v []float64) float64 { return math.Sqrt(dot(v, v)) }
+
+// add adds c·w to v.
+func add(v []float64, c float64, w []float64) {
+	for i := range v {
+		v[i] += c * w[i]
+	}
+}
 
 // apply replaces each element of v by its image, and returns v.
 func apply(f func(float64) float64, v []float64) []float64 {
@@ -69,49 +77,11 @@ func identity(n int) matrix {
 
 func linear(c []float64) term {
 	return term{
-		func() string { return fmt.Sprintf("%.3g·u", c) },
+		func(u string) string { return fmt.Sprintf("%s.Dot(%s)", u, constant(c, len(c))) },
 		func(u []float64) float64 { return dot(c, u) },
 		func(u *graph.Node) *graph.Node { return u.Dot(u.Graph().Const(c, len(c))) },
 	}
 }
-
-// outer is a function of r = Au − b.
-type outer struct {
-	text  string
-	value func(r []float64) float64
-	node  func(r *graph.Node) *graph.Node
-}
-
-func summed(text string, f func(float64) float64, node func(*graph.Node) *graph.Node) outer {
-	return outer{"Σ " + text, func(r []float64) (sum float64) {
-		for _, v := range r {
-			sum += f(v)
-		}
-		return sum
-	}, func(r *graph.Node) *graph.Node { return node(r).Sum() }}
-}
-
-var (
-	squares  = summed("r²", func(r float64) float64 { return r * r }, (*graph.Node).Square)
-	quartics = summed("r⁴", func(r float64) float64 { return r * r * r * r }, func(r *graph.Node) *graph.Node { return r.PowConst(4) })
-	softplus = summed("softplus r", func(r float64) float64 { return max(r, 0) + math.Log1p(math.Exp(-math.Abs(r))) }, (*graph.Node).Softplus)
-	softAbs  = summed("√(1 + r²)", func(r float64) float64 { return math.Sqrt(1 + r*r) }, func(r *graph.Node) *graph.Node { return r.Square().Shift(1).Sqrt() })
-	exps     = summed("exp r", math.Exp, (*graph.Node).Exp)
-	waves    = summed("cos 2r", func(r float64) float64 { return math.Cos(2 * r) }, func(r *graph.Node) *graph.Node { return r.Scale(2).Cos() })
-	wells    = summed("log(1 + 4r²)", func(r float64) float64 { return math.Log1p(4 * r * r) }, func(r *graph.Node) *graph.Node { return r.Square().Scale(4).Log1p() })
-	bump     = outer{"exp −‖r‖²", func(r []float64) float64 { return math.Exp(-dot(r, r)) }, func(r *graph.Node) *graph.Node { return r.Square().Sum().Neg().Exp() }}
-
-	abs     = summed("|r|", math.Abs, (*graph.Node).Abs)
-	hinges  = summed("max(r, 0)", func(r float64) float64 { return max(r, 0) }, (*graph.Node).ReLU)
-	largest = outer{"max r", slices.Max[[]float64], func(r *graph.Node) *graph.Node { return r.ReduceMax() }}
-	length  = outer{"‖r‖", norm, func(r *graph.Node) *graph.Node { return r.NormPow(1) }}
-	peak    = outer{"max |r|", func(r []float64) float64 { return max(slices.Max(r), -slices.Min(r)) }, func(r *graph.Node) *graph.Node { return r.Abs().ReduceMax() }}
-
-	ripples    = summed("sin 2|r|", func(r float64) float64 { return math.Sin(2 * math.Abs(r)) }, func(r *graph.Node) *graph.Node { return r.Abs().Scale(2).Sin() })
-	rings      = summed("(|r| − 1)²", func(r float64) float64 { return (math.Abs(r) - 1) * (math.Abs(r) - 1) }, func(r *graph.Node) *graph.Node { return r.Abs().Shift(-1).Square() })
-	hiddenBump = outer{"exp(−‖r‖·‖r‖)", bump.value, func(r *graph.Node) *graph.Node { d := r.NormPow(1); return d.Neg().Mul(d).Exp() }}
-	bentAbs    = summed("|r² − 1|", func(r float64) float64 { return math.Abs(r*r - 1) }, func(r *graph.Node) *graph.Node { return r.Square().Shift(-1).Abs() })
-)
 
 // compose returns weight·f(Au − b), where b is drawn.
 func (d *dice) compose(weight float64, f outer, a matrix) term {
@@ -119,8 +89,14 @@ func (d *dice) compose(weight float64, f outer, a matrix) term {
 	if d.even {
 		clear(b)
 	}
+	return composed(weight, f, a, b)
+}
+
+func composed(weight float64, f outer, a matrix, b []float64) term {
 	return term{
-		func() string { return fmt.Sprintf("%.3g·%s with r = %.3g·u − %.3g", weight, f.text, a, b) },
+		func(u string) string {
+			return fmt.Sprintf("func(r *graph.Node) *graph.Node { return %s }(\n%s.Sub(%s)).Scale(%g)", f.source, a.source(u), constant(b, len(b)), weight)
+		},
 		func(u []float64) float64 {
 			r := a.times(u)
 			for i := range r {
@@ -140,7 +116,11 @@ func (d *dice) oneOf(n int, sign float64, among ...outer) term {
 	if d.chance(0.75) {
 		a = d.matrix(1+d.IntN(n+1), n)
 	}
-	return d.compose(sign*(0.2+d.Float64()), among[d.IntN(len(among))], a)
+	weight, f := sign*(0.2+d.Float64()), pick(d, among...)
+	if d.respelled {
+		f = d.respell(f, len(a))
+	}
+	return d.compose(weight, f, a)
 }
 
 // costs draws a player's own terms. Unless its set is bounded, one of them outgrows the
@@ -176,10 +156,13 @@ func (d *dice) costs(n int, convex, bounded bool) (all []term) {
 		d.tag("kinks: not liftable")
 		all = append(all, d.oneOf(n, 1, ripples, rings, hiddenBump))
 	}
+	if d.respelled && d.chance(0.5) {
+		all = append(all, d.oneOf(n, 1, smoothed...))
+	}
 	switch {
 	case len(all) > 0 && bounded && d.chance(0.7):
 	case len(all) > 0 && !bounded && d.chance(0.03):
-		d.p.Doubtful = true
+		d.p.Doubtful, d.p.loose = true, true
 	default:
 		all = append(all, d.compose(0.1+0.4*d.Float64(), growth, identity(n)))
 	}
@@ -194,7 +177,9 @@ func (d *dice) curvedConstraint(n int, convex bool) term {
 	case convex || d.chance(0.4):
 		return d.oneOf(n, 1, squares, squares, quartics, softplus, exps)
 	case d.chance(0.5):
+		d.p.winding = true
 		return d.oneOf(n, -1, squares)
 	}
+	d.p.winding = true
 	return d.oneOf(n, 1, waves, wells)
 }
