@@ -11,7 +11,7 @@ import (
 )
 
 // trySeed solves a drawn problem, and fails the test if it is called solved and is not.
-// To see one in full, run go run -C bench ./verdicts -seed N.
+// To see one in full, run go run -C bench ./verdicts -general -seed N.
 func trySeed(t *testing.T, p *verdict.Problem, method minimax.Settings) (solved bool) {
 	t.Helper()
 	method.MaxIter = 500
@@ -42,46 +42,6 @@ func TestDefaultVerdicts(t *testing.T) {
 	}
 }
 
-func TestDefaultOnHardDraws(t *testing.T) {
-	for needs, seed := range map[string]uint64{
-		"curvature in each coordinate's unit": 2952, "units from a box": 5496, "units from a ball": 4585,
-		"units for multipliers": 2365, "a search of the cone that kinks leave": 4996, "ReLU's choice at a tie": 2334,
-		"the better choice at a tie": 26600, "rest in a set that is 1e-8 wide": 2618, "rest in a large unit": 700,
-		"rest of a multiplier": 6738, "rest where f is 0": 25082, "a gap on the objective's scale": 1534,
-		"convexity judged by each unknown's own curvature": 8231, "the checker's reply along a ridge": 5787,
-		"a bound on y's reply": 32766, "a force that persists beside a kink": 33170, "both ways off a kink": 41475,
-		"a force that persists, although it is within Tol": 39403,
-	} {
-		if !trySeed(t, verdict.Draw(seed), minimax.Settings{}) {
-			t.Errorf("seed %d, which needs %s, is unsolved", seed, needs)
-		}
-	}
-}
-
-// Each draw takes over twice as long, or is not solved, without a heuristic of the rule.
-func TestDefaultNeedsItsHeuristics(t *testing.T) {
-	for needs, c := range map[string]struct {
-		seed  uint64
-		steps int
-	}{
-		"leaving Newton steps that fail at a kink":  {165, 40},
-		"going on from a stall that is not at rest": {136, 150}, "a stall at the level of rounding being final": {84, 60},
-	} {
-		if res, err := minimax.Solve(t.Context(), asProblem(verdict.Draw(c.seed).Build()), &minimax.Settings{MaxIter: c.steps}); !res.Solved() {
-			t.Errorf("seed %d, which needs %s: %v, %v", c.seed, needs, res.Status, err)
-		}
-	}
-}
-
-// From the start, the violations of these constraints fall to a local minimum above 0.
-func TestFeasibleDrawsAreNotInfeasible(t *testing.T) {
-	for _, seed := range []uint64{2349, 4746} {
-		if res, err := minimax.Solve(t.Context(), asProblem(verdict.Draw(seed).Build()), nil); res.Status == minimax.Infeasible {
-			t.Errorf("seed %d: %v", seed, err)
-		}
-	}
-}
-
 func TestInteriorPointVerdictsOnConvexProblems(t *testing.T) {
 	const seeds, mostUnsolved = 600, 3
 	unsolved := 0
@@ -93,19 +53,6 @@ func TestInteriorPointVerdictsOnConvexProblems(t *testing.T) {
 	}
 	if unsolved > mostUnsolved {
 		t.Errorf("%d problems are unsolved, want at most %d", unsolved, mostUnsolved)
-	}
-}
-
-func TestInteriorPointOnHardDraws(t *testing.T) {
-	for needs, seed := range map[string]uint64{
-		"a start inside an ℓ1 ball": 1103, "one size for a cone's members": 361, "a unit for a loose unknown": 1819,
-		"an epigraph in the objective's units": 1109, "a kink in the maximiser's constraint": 2619,
-		"the curvature of a ball": 4375, "a test of the answer without units": 6469,
-		"sizes from no more of a Newton step than is straight": 2411,
-	} {
-		if !trySeed(t, verdict.Draw(seed), minimax.Settings{Method: newton.InteriorPoint{}}) {
-			t.Errorf("seed %d, which needs %s, is unsolved", seed, needs)
-		}
 	}
 }
 

@@ -90,19 +90,24 @@ func TestDefaultsSolvePlantedGames(t *testing.T) {
 	}
 }
 
-// On these seeds the Hessian made by differences has curvature of the wrong sign.
+// The Hessian of x has rank 2 of 4 and vanishes at the answer, so that one made by
+// differences has curvature of the wrong sign.
 func TestDifferencesDoNotPassForNonConvexity(t *testing.T) {
-	for _, seed := range []uint64{29, 60} {
-		g := newPlantedGame(seed)
-		x, y := g.problem.Min[0], g.problem.Max[0]
-		fn, err := ad.Compile(g.problem.F, x.Node, y.Node)
+	for _, scale := range []float64{1e-6, 1e3} {
+		g := graph.New()
+		x, y := g.Var("x", 4), g.Var("y")
+		r := g.Const([]float64{0.3, -0.7, 0.2, 0.9, 0.6, 0.1, -0.8, 0.4}, 2, 4).MatMul(x).Shift(-1)
+		fn, err := ad.Compile(r.NormPow(3).Add(r.At(0).Mul(y)).Sub(y.PowConst(4)).Scale(scale), x, y)
 		if err != nil {
 			t.Fatal(err)
 		}
 		gradientsOnly := struct{ solver.Oracle }{fn}
-		p := minimax.Problem{Oracle: gradientsOnly, Min: []minimax.Var{{Start: x.Start}}, Max: []minimax.Var{{Start: y.Start}}}
+		p := minimax.Problem{Oracle: gradientsOnly, Min: []minimax.Var{{Start: []float64{900, -400, 1300, 700}}}, Max: []minimax.Var{{Start: []float64{-800}}}}
 		for _, m := range general {
-			converge(t, p, minimax.Settings{Method: m, Tol: 100 * g.tol, MaxIter: 500})
+			res := converge(t, p, minimax.Settings{Method: m, Tol: 1e-6 * scale, MaxIter: 500})
+			if math.Abs(res.F) > 1e-6*scale {
+				t.Errorf("%s: f = %g, want 0", m.Name(), res.F)
+			}
 		}
 	}
 }

@@ -108,7 +108,7 @@ func TestWitnessesPassAndAreHeldAgainstOthers(t *testing.T) {
 
 // The constraint is violated least, but not met, near u = 0.96, and is met near u = −1.
 func TestInfeasibleIsALocalClaimWithoutConvexity(t *testing.T) {
-	wells := constraint{term: scalar(func(u []float64) float64 { return math.Pow(u[0]*u[0]-1, 2) + 0.3*u[0] })}
+	wells := constraint{term: scalar(func(u []float64) float64 { return (u[0]*u[0]-1)*(u[0]*u[0]-1) + 0.3*u[0] })}
 	p := Problem{winding: true, min: side(free(1), norm, wells)}
 	for at, allowed := range map[float64]bool{0.96015: true, 0.5: false, -1: false} {
 		if got := p.CheckInfeasible([]float64{at}, nil); (got == "") != allowed {
