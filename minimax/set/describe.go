@@ -32,13 +32,32 @@ type Description struct {
 // unless each lands where the constraints say. That takes time in proportion
 // to a group's length. It also returns false for a norm other than 1 or 2, for a
 // total together with a norm, and for groups within groups.
-func Describe(s Set, n int) (d Description, ok bool) {
+func Describe(s Set, n int) (d Description, ok bool) { return describe(s, n, describePlain) }
+
+// DescribePSD reports whether each group of s lies in [PSD], which a [Description] has
+// no constraint for, and returns where the groups are. Like [Describe], it accepts a type
+// that embeds the set only if it still projects a few fixed points as the set does.
+func DescribePSD(s Set, n int) (d Description, ok bool) {
+	return describe(s, n, func(s Set, n int) (Description, bool) {
+		switch s.(type) {
+		case PSD, *PSD: // its Project needs no check
+		default:
+			if _, ok := s.(semidefinite); !ok || (PSD{}).Check(n) != nil || n > 0 && !alike(s, PSD{}, n) {
+				return Description{}, false
+			}
+		}
+		return Description{Groups: 1, Len: n, Stride: n, Step: 1}, true
+	})
+}
+
+// describe finds the groups of s, and asks plain about the set in which each lies.
+func describe(s Set, n int, plain func(Set, int) (Description, bool)) (d Description, ok bool) {
 	g, grouped := s.(grouper)
 	if !grouped {
-		return describePlain(s, n)
+		return plain(s, n)
 	}
 	parts := g.groups()
-	if d, ok = Describe(parts.each, n/parts.count); !ok || d.Groups > 1 {
+	if d, ok = describe(parts.each, n/parts.count, plain); !ok || d.Groups > 1 {
 		return Description{}, false
 	}
 	switch s.(type) {

@@ -13,6 +13,11 @@ import (
 // PSD is the cone of symmetric positive semidefinite matrices, for a square variable.
 type PSD struct{}
 
+// semidefinite is a set that says it is PSD.
+type semidefinite interface{ psd() }
+
+func (PSD) psd() {}
+
 // Project implements [Set]: it keeps the positive eigenvalues of x's symmetric part. The
 // length of x must pass [PSD.Check]. If x is not finite, it becomes NaN.
 func (PSD) Project(x []float64) {
