@@ -96,12 +96,7 @@ func tanKernel(c *Call) {
 }
 
 // tan stands in for math.Tan, which loses digits near its zeros and poles.
-func tan(x float64) float64 {
-	pair := []float64{x, x}
-	kernel.Sin(pair[:1], pair[:1])
-	kernel.Cos(pair[1:], pair[1:])
-	return pair[0] / pair[1]
-}
+func tan(x float64) float64 { return kernel.SinOf(x) / kernel.CosOf(x) }
 
 // cathetus is √(1 − x²). Unlike math.Asin and math.Acos, it does not cancel near ±1.
 func cathetus(x float64) float64 { return math.Sqrt((1 - x) * (1 + x)) }
@@ -150,13 +145,13 @@ var (
 
 	branching = &Trend{
 		func(_ *Node, in []Interval) Interval {
-			if in[0].OnOneBranch() {
+			if in[0].onOneBranch() {
 				return Interval{tan(in[0].Lo), tan(in[0].Hi)}
 			}
 			return Reals
 		},
 		func(_ *Node, _ int, in []Interval) Slope {
-			if in[0].OnOneBranch() {
+			if in[0].onOneBranch() {
 				return Rises
 			}
 			return Either
@@ -186,9 +181,7 @@ func arc(s Slope) *Trend {
 	}, steady(s)}
 }
 
-// OnOneBranch reports whether a holds no pole of the tangent.
-func (a Interval) OnOneBranch() bool {
-	ends := []float64{a.Lo, a.Hi}
-	kernel.Cos(ends, ends)
-	return a.Hi-a.Lo <= math.Pi && ends[0]*ends[1] > 0
+// onOneBranch reports whether a holds no pole of the tangent.
+func (a Interval) onOneBranch() bool {
+	return a.Hi-a.Lo <= math.Pi && kernel.CosOf(a.Lo)*kernel.CosOf(a.Hi) > 0
 }

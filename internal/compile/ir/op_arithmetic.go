@@ -1,8 +1,6 @@
 package ir
 
 import (
-	"math"
-
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
@@ -72,7 +70,7 @@ var (
 
 	Pow = new(Op)
 	_   = declare(Pow, elementwise(Op{
-		Name: "pow", Trend: raising, Scalar: func(a, b, _ float64) float64 { return math.Pow(a, b) },
+		Name: "pow", Trend: raising, Scalar: func(a, b, _ float64) float64 { return kernel.PowOf(a, b) },
 		Code: powCode, Cost: perElement(vectorised),
 		JVP: func(r Rule, t []*Node) (d *Node) {
 			if t[0] != nil {

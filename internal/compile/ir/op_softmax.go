@@ -143,8 +143,15 @@ func (a Axes) logSum(shifted *Node) *Node {
 // changes nothing, so t is first made 0 at the dominant entry, if there is one.
 // Then 1 − p there is never formed, in forward mode or in reverse.
 func (a Axes) deviation(t, p *Node) *Node {
-	leader := a.With(Greater, p, dominant)
+	leader := a.Emit(Greater, p.Shape, Attr{Axis: forAccuracy}, p, a.Scalar(dominant))
 	t = a.Map(Sub, t, a.keep(a.Sum(a.Map(MulZ, t, leader))))
 	t = a.Map(MulZ, t, a.Map(Sub, a.Scalar(1), leader))
 	return a.Map(Sub, t, a.keep(a.Sum(a.Map(MulZ, t, p))))
 }
+
+// forAccuracy, as the Axis of a Greater, marks the test for a dominant entry.
+const forAccuracy = 1
+
+// OnlyForAccuracy reports whether n is a comparison that only chooses between ways of
+// rounding, so that in exact arithmetic 0 may stand for it.
+func (n *Node) OnlyForAccuracy() bool { return n.Op == Greater && n.Axis == forAccuracy }
