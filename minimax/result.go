@@ -8,6 +8,7 @@ import (
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/lift"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -200,6 +201,8 @@ func (p point) evaluate(n *graph.Node) []float64 {
 	if !known {
 		return nil
 	}
+	guarded := lift.Guard(source.Outs, source.Vars)
+	source.Outs, source.Vars = guarded.Outs, guarded.Vars
 	program, err := engine.NewProgram(source.AtStep(p.step))
 	if err != nil {
 		return nil

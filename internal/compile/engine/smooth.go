@@ -7,10 +7,11 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/lift"
 )
 
-// Kinked reports whether the objective has an op at which its gradient may jump.
-func (s Source) Kinked() bool {
+// Kinked reports whether the objective has an op at which its gradient may jump, while
+// vars are within their ranges.
+func (s Source) Kinked(vars ...lift.Variable) bool {
 	return slices.ContainsFunc(s.Outs, func(f *ir.Node) bool {
-		_, found := lift.Kinks(f)
+		_, found := lift.Kinks(f, vars...)
 		return found
 	})
 }
@@ -25,7 +26,7 @@ type Smoothed struct {
 // kinks likewise. Each replacement keeps its op's convexity and monotonicity.
 func NewSmoothed(s Source) (*Smoothed, error) {
 	s = s.copied()
-	f := s.Outs[0]
+	f := lift.Respelled(s.Outs[0])
 	marked, _ := lift.Kinks(f)
 	width := blankInput(f, nil, false)
 	var to ir.Table[*ir.Node]
@@ -33,7 +34,7 @@ func NewSmoothed(s Source) (*Smoothed, error) {
 		switch {
 		case n.Op.Leaf():
 			to.Set(n, n)
-		case marked.Get(n) && !n.Op.Kinked(): // the root of a sum of squares
+		case marked.Get(n) && !n.Op.Kinked(): // a root
 			b, args := n.Builder(), to.Of(n.Args)
 			args[0] = b.Map(ir.Add, args[0], b.Map(ir.Mul, width, width))
 			to.Set(n, b.Like(n, args...))

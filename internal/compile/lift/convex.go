@@ -10,10 +10,19 @@ import (
 // ConvexConcave reports whether the composition rules of disciplined convex programming
 // prove f convex in the minimised variables and concave in the others, within their ranges.
 func ConvexConcave(f *ir.Node, vars []Variable) bool {
-	p := prover{roots: newRoots(ir.Order(f)), ranges: map[*ir.Node]ir.Interval{}}
-	for _, v := range vars {
-		p.ranges[v.Node] = v.Range
+	order := ir.Order(f)
+	if slices.ContainsFunc(order, mayKink) {
+		space := ir.NewWorkspace()
+		vars = slices.Clone(vars)
+		for i := range vars {
+			vars[i].Node = space.Import(vars[i].Node)
+		}
+		f = space.Import(f)
+		f, _ = normalised(f)
+		order = ir.Order(f)
 	}
+	p := prover{roots: newRoots(order, vars...)}
+	p.algebra = &algebra{varies: p.roots.varies, work: proofWork}
 	return p.bend(f, vars, false)&down == 0 && p.bend(f, vars, true)&up == 0
 }
 
@@ -39,26 +48,11 @@ func (b bend) through(s ir.Slope) (passed bend) {
 }
 
 type prover struct {
-	roots  *roots
-	ranges map[*ir.Node]ir.Interval // on demand, since that of data takes a pass over them
-	bends  *ir.Table[bend]
-}
-
-func (p *prover) rangeOf(n *ir.Node) ir.Interval {
-	r, ok := p.ranges[n]
-	if !ok {
-		r = n.Range(p.rangesOf(n.Args))
-		p.ranges[n] = r
-	}
-	return r
-}
-
-func (p *prover) rangesOf(nodes []*ir.Node) []ir.Interval {
-	all := make([]ir.Interval, len(nodes))
-	for i, n := range nodes {
-		all[i] = p.rangeOf(n)
-	}
-	return all
+	*roots
+	algebra *algebra
+	bends   *ir.Table[bend]
+	// open marks the sums whose bend is unknown only until their products are multiplied out.
+	open *ir.Table[bool]
 }
 
 // slope asks for as few ranges as settle it.
@@ -74,18 +68,72 @@ func (p *prover) slope(n *ir.Node, k int) ir.Slope {
 }
 
 func (p *prover) bend(f *ir.Node, vars []Variable, maximised bool) bend {
-	p.bends = new(ir.Table[bend])
+	p.bends, p.open = new(ir.Table[bend]), new(ir.Table[bool])
 	for _, v := range vars {
 		if v.Maximised == maximised {
 			p.bends.Set(v.Node, varies)
 		}
 	}
-	for _, n := range p.roots.order {
-		if !n.Op.Leaf() && n.Op != ir.Count {
-			p.bends.Set(n, p.compose(n))
+	for _, n := range p.order {
+		if n.Op.Leaf() || n.Op == ir.Count {
+			continue
+		}
+		if ir.Any(p.open, n.Args) && !p.algebra.linear(n) {
+			p.close(n.Args...)
+		}
+		p.bends.Set(n, p.compose(n))
+		p.open.Set(n, p.bends.Get(n) == unknown && (p.product(n) || p.algebra.linear(n) &&
+			!slices.ContainsFunc(n.Args, func(x *ir.Node) bool { return p.bends.Get(x) == unknown && !p.open.Get(x) })))
+	}
+	p.close(f)
+	return p.bends.Get(f)
+}
+
+// product reports whether n is a product of two affine functions.
+func (p *prover) product(n *ir.Node) bool {
+	left, right := p.algebra.factors(n)
+	return left != nil && p.bends.Get(left) == varies && p.bends.Get(right) == varies
+}
+
+// close settles the bend of each open node, by testing whether its quadratic part is semidefinite.
+func (p *prover) close(nodes ...*ir.Node) {
+	whole := func(n *ir.Node) bool { return p.bends.Get(n)&^varies == 0 || !p.product(n) && !p.algebra.linear(n) }
+	for _, n := range nodes {
+		if !p.open.Get(n) {
+			continue
+		}
+		p.open.Set(n, false)
+		p.algebra.expand(n, whole, func(e *expansion) bool {
+			for _, way := range []bend{up, down} {
+				if !slices.ContainsFunc(e.elements, func(form []monomial) bool { return !p.curves(e, form, way) }) {
+					p.bends.Set(n, varies|way)
+					return true
+				}
+			}
+			return false
+		})
+	}
+}
+
+// curves reports whether a polynomial bends only one way, up or down.
+func (p *prover) curves(e *expansion, polynomial []monomial, way bend) bool {
+	var form []monomial
+	for _, m := range polynomial {
+		if way == down {
+			m.c = -m.c
+		}
+		switch {
+		case m.i == 0:
+		case m.j != 0:
+			if p.bends.Get(e.atom(m.i)) != 0 && p.bends.Get(e.atom(m.j)) != 0 {
+				form = append(form, m)
+			}
+		case !(m.c <= 0) && p.bends.Get(e.atom(m.i))&down != 0, !(m.c >= 0) && p.bends.Get(e.atom(m.i))&up != 0:
+			return false
 		}
 	}
-	return p.bends.Get(f)
+	_, semidefinite := p.algebra.squares(form)
+	return semidefinite
 }
 
 func (p *prover) compose(n *ir.Node) bend {
@@ -106,7 +154,7 @@ func (p *prover) compose(n *ir.Node) bend {
 		}
 		return up | args[0].through(sign)
 	}
-	if is, _ := p.roots.match(n); is && p.affineSquares(n.Args[0]) || p.entropy(n) {
+	if p.match(n) && p.affineSquares(n.Args[0]) || p.entropy(n) {
 		return varies | up
 	}
 	b := p.own(n, which)
@@ -204,7 +252,7 @@ func inflected(r ir.Interval) bend {
 // such a kink depends on the other player.
 func (g *Game) Extents(vars []Variable) []ir.Interval {
 	values, zeros := g.Replies()
-	p := prover{ranges: map[*ir.Node]ir.Interval{}}
+	p := newRoots(nil)
 	for _, zero := range zeros {
 		p.ranges[zero] = ir.Interval{}
 	}

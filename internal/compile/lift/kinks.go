@@ -2,42 +2,71 @@ package lift
 
 import "github.com/saddle-go/saddle/internal/compile/ir"
 
-// Kinks marks the nodes behind f at which the gradient may jump: kinked ops, and
-// roots of sums of squares that can be 0. An absolute value, ReLU or norm is no
-// kink if it is only raised to powers above 1.
-func Kinks(f *ir.Node) (marked *ir.Table[bool], found bool) {
+// Kinks marks the nodes behind f at which the gradient may jump: kinked ops, however they are
+// spelled, and powers between 0 and 1 whose argument may reach 0 while vars are in their ranges.
+// An absolute value, ReLU or norm is no kink if it is only raised to powers above 1.
+func Kinks(f *ir.Node, vars ...Variable) (marked *ir.Table[bool], found bool) {
 	marked = new(ir.Table[bool])
-	order := ir.Order(f)
-	roots := newRoots(order)
-	var live ir.Table[bool] // f's derivative passes through it
-	var root ir.Table[bool]
-	for _, n := range order {
-		is, padded := roots.match(n)
-		root.Set(n, is && !padded)
-	}
-	use := func(n *ir.Node, tamed bool) {
-		live.Set(n, true)
-		if root.Get(n) && !tamed || n.Op.Kinked() && roots.varies.Get(n) && (!tamed || !n.Op.Kink.Vanishes(n)) {
+	roots := newRoots(ir.Order(f), vars...)
+	var raised ir.Table[float64] // the least power through which f's derivative reaches it, or 0
+	raised.Set(f, 1)
+	for i := len(roots.order) - 1; i >= 0; i-- {
+		n := roots.order[i]
+		if raised.Get(n) == 0 || n.Op.Flat || !roots.varies.Get(n) {
+			continue
+		}
+		if roots.kinked(n, raised.Get(n)) {
 			marked.Set(n, true)
 			found = true
 		}
-	}
-	use(f, false)
-	for i := len(order) - 1; i >= 0; i-- {
-		n := order[i]
-		if !live.Get(n) || n.Op.Flat {
-			continue
-		}
-		tames := squared(n) != nil
-		if n.Op == ir.Pow {
-			power, _ := n.Args[1].Uniform()
-			tames = power > 1
+		power, _ := exponent(n)
+		if halved(n) != nil { // one of its terms is always 0
+			power = raised.Get(n)
 		}
 		for _, a := range n.Args {
-			use(a, tames)
+			if least := raised.Get(a); least == 0 || power < least {
+				raised.Set(a, max(power, 1))
+			}
 		}
 	}
 	return marked, found
+}
+
+// mayKink is false for most of the ops that Kinks never marks.
+func mayKink(n *ir.Node) bool {
+	return n.Op.Kinked() || n.Op == ir.Sqrt || n.Op == ir.Pow || n.Op == ir.Greater
+}
+
+// exponent returns the power to which n raises its first operand, if that is one number.
+func exponent(n *ir.Node) (power float64, is bool) {
+	switch {
+	case n.Op == ir.Sqrt:
+		return 0.5, true
+	case n.Op == ir.Pow:
+		return n.Args[1].Uniform()
+	case squared(n) != nil:
+		return 2, true
+	}
+	return 0, false
+}
+
+// kinked reports whether the gradient of a varying node may jump, once it is raised to a power.
+func (r *roots) kinked(n *ir.Node, raised float64) bool {
+	if root, is := r.classify(n); is {
+		power, _ := exponent(n)
+		if root.Squares {
+			return !root.Padded && 2*power*raised <= 1
+		}
+		return !root.Padded && power*raised < 1
+	}
+	op, p, q := chosen(n)
+	if n.Op == ir.Max || n.Op == ir.Min {
+		op, p, q = n.Op, n.Args[0], n.Args[1]
+	}
+	if op != nil {
+		return raised <= 1 || q != nil && !p.Is(0) && !q.Is(0) && !opposite(p, q)
+	}
+	return n.Op.Kinked() && (raised <= 1 || !n.Op.Kink.Vanishes(n))
 }
 
 // ranges bounds every node of order, given bounds on some variables.

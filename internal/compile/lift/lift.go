@@ -5,6 +5,12 @@
 // a variable of its owner, and the other player's multipliers keep that above each
 // piece: the epigraph. Both are exact only if the owner gains by keeping the kink
 // low, which is proved by interval arithmetic.
+//
+// First each kink is given one spelling. A choice between two branches that meet is
+// Max, Min or Abs. The root of a semidefinite quadratic form is the norm of a factor:
+// the form is multiplied out, and factorised by Cholesky's method with pivoting.
+// Kinks of one argument may cancel, so unless all can be lifted they are written
+// through one Abs, which is lifted only if the sign of its net weight is proved.
 package lift
 
 import (
@@ -60,11 +66,15 @@ type Game struct {
 
 	*analysis
 	plain *ir.Table[*ir.Node]
+
+	source *ir.Node               // the objective that is analysed, in a form that can be run
+	sizes  map[*ir.Node]bool      // its absolute values that stand for several kinks
+	read   map[*ir.Node][]float64 // the inputs whose data was factorised, with that data
 }
 
 // Lift returns the lifted form of the scalar f, or nil if no kink can be lifted.
 func Lift(f *ir.Node, vars []Variable) *Game {
-	if !slices.ContainsFunc(ir.Order(f), func(n *ir.Node) bool { return n.Op.Kinked() || n.Op == ir.Sqrt || n.Op == ir.Pow }) {
+	if !slices.ContainsFunc(ir.Order(f), mayKink) {
 		return nil
 	}
 	space, g := ir.NewWorkspace(), new(Game)
@@ -74,10 +84,23 @@ func Lift(f *ir.Node, vars []Variable) *Game {
 		g.Given = append(g.Given, vars[i].Node)
 	}
 	f = space.Import(f)
-	if f, g.plain = canonical(ir.Order(f.Builder().Reshape(f, nil))); f == nil {
-		return nil
+	f, read := normalised(f.Builder().Reshape(f, nil))
+	g.read = map[*ir.Node][]float64{}
+	for _, input := range read {
+		g.read[input] = slices.Clone(input.Data.Stored())
 	}
-	if g.analysis = analyse(f, vars); g.kinks == nil {
+	for g.source = f; ; {
+		if f, g.plain = canonical(ir.Order(g.source)); f == nil {
+			return nil
+		}
+		g.analysis = g.analyse(f, vars)
+		first := g.mixed(g.source)
+		if len(first) == 0 {
+			break
+		}
+		g.source, g.sizes = joined(g.source, first, g.sizes)
+	}
+	if g.kinks == nil {
 		return nil
 	}
 	for _, n := range g.order {

@@ -80,7 +80,7 @@ func TestForms(t *testing.T) {
 	one, mixed := g.Scalar(1), g.Const([]float64{1, -2, 3}, 3)
 	samples := g.Samples("rows")
 	margins := samples.Const([]float64{1, 2, -1, 0.5, 3, 1, 0, -2}, 4, 2).MatMul(x).Sum(1).Mul(samples.Const([]float64{1, -1, 1, -1}, 4))
-	size := x.Abs()
+	size, zero, singular := x.Abs(), g.Scalar(0), g.Const([]float64{2, -1, -1, -1, 2, -1, -1, -1, 2}, 3, 3)
 	const abs = "value +multiplier +multiplier"
 	for name, test := range map[string]struct {
 		f    node
@@ -104,6 +104,23 @@ func TestForms(t *testing.T) {
 		"root of a squared norm":   {x.NormPow(2).Sqrt(), "+ball"},
 		"a kink used twice":        {size.Add(size.Scale(2)), "+box"},
 
+		"Abs by Where":                 {graph.Where(x.Greater(zero), x, x.Neg()), "+box"},
+		"Abs by Where, turned":         {graph.Where(one.Greater(x), one.Sub(x), x.Shift(-1)), "+box"},
+		"Max by Where":                 {graph.Where(x.Greater(x.Sin()), x, x.Sin()), "+box"},
+		"Min by Where":                 {graph.Where(y.Greater(one), one, y), "box"},
+		"pinball by Where":             {graph.Where(one.Sub(zero.Greater(x)), x.Scale(0.9), x.Scale(-0.1)), "+box"},
+		"ReLU by a mask":               {x.Greater(zero).Mul(x), "+box"},
+		"root of a square":             {x.Square().Sqrt(), "+box"},
+		"two ReLUs":                    {x.ReLU().Add(x.Neg().ReLU()), "+box"},
+		"kinks that partly cancel":     {x.Abs().Sub(x.ReLU()), "+box"},
+		"the same in two sums":         {x.Scale(2).Abs().Sum().Sub(x.Neg().Max(zero).Mul(g.Const([]float64{1, -2, 3}, 3)).Sum()), "+box"},
+		"cross-entropy with a penalty": {x.ReLU().Add(x.Abs().Neg().Exp().Log1p()).Add(x.Abs().Scale(0.1)), "+box"},
+		"a penalty elsewhere":          {x.ReLU().Add(x.Abs().Neg().Exp().Shift(1).Log()).Add(x.Shift(1).Abs()), "+box"},
+		"forms of rows":                {x.Mul(x.MatMul(singular)).Sum(1).Sqrt(), "+ball"},
+		"form in a constraint":         {p.Mul(x.Dot(x.MatMul(singular)).Shift(2).PowConst(0.5)), "value +cone"},
+		"completed square":             {x.Square().Sub(x.Scale(3)).Shift(2.5).Sqrt(), "+ball"},
+		"Max of opposites, squared":    {x.Max(x.Neg()).Sum().Square(), abs},
+
 		"ℓ∞":                     {x.Abs().ReduceMax(), abs + " +simplex"},
 		"squared ℓ1":             {x.Abs().Sum().Square(), abs},
 		"soft maximum":           {x.Abs().LogSumExp(), abs},
@@ -113,25 +130,30 @@ func TestForms(t *testing.T) {
 		"norms in a constraint":  {p.Mul(x.Square().Sum(0).Sqrt().Sub(one)), "value +cone"},
 		"maximiser's Min in Exp": {y.Min(y.Neg().Shift(1)).Exp(), "+value multiplier multiplier"},
 
-		"wrong sign":              {x.Abs().Neg(), ""},
-		"maximiser's wrong sign":  {y.Abs(), ""},
-		"minimiser's Min":         {x.Min(one), ""},
-		"weights of both signs":   {x.Abs().Mul(mixed), ""},
-		"weight of unknown sign":  {x.Abs().Mul(y), ""},
-		"uses of both signs":      {size.Sub(size.Square()), ""},
-		"not monotone":            {x.Abs().Sin(), ""},
-		"square of a shifted Abs": {x.Abs().Sub(one).Square(), ""},
-		"two owners":              {x.Sub(y).Abs(), ""},
-		"switched by Where":       {graph.Where(x.Greater(one), x.Abs(), one), ""},
-		"squared ReLU":            {x.ReLU().Square(), ""},
-		"cubed norm":              {x.NormPow(3), ""},
-		"ReLU times itself":       {x.ReLU().Mul(x.ReLU()), ""},
-		"root of unlike factors":  {x.Shift(9).Dot(x.Shift(8)).Sqrt(), ""},
-		"root of unlike rows":     {x.At(0).Dot(x.At(1)).Sqrt(), ""},
-		"root of a difference":    {x.Square().Sub(x.Sin().Square()).Sqrt(), ""},
-		"constant kink":           {x.Mul(mixed.Abs()), ""},
-		"one of two":              {x.Abs().Sub(x.ReLU()), "+box kinked"},
-		"outer of two":            {x.Abs().Sub(one).Abs(), "+box kinked"},
+		"wrong sign":                 {x.Abs().Neg(), ""},
+		"maximiser's wrong sign":     {y.Abs(), ""},
+		"minimiser's Min":            {x.Min(one), ""},
+		"weights of both signs":      {x.Abs().Mul(mixed), ""},
+		"weight of unknown sign":     {x.Abs().Mul(y), ""},
+		"uses of both signs":         {size.Sub(size.Square()), ""},
+		"not monotone":               {x.Abs().Sin(), ""},
+		"square of a shifted Abs":    {x.Abs().Sub(one).Square(), ""},
+		"two owners":                 {x.Sub(y).Abs(), ""},
+		"switched by Where":          {graph.Where(x.Greater(one), x.Abs(), one), ""},
+		"squared ReLU":               {x.ReLU().Square(), ""},
+		"cubed norm":                 {x.NormPow(3), ""},
+		"ReLU times itself":          {x.ReLU().Mul(x.ReLU()), ""},
+		"root of unlike factors":     {x.Shift(9).Dot(x.Shift(8)).Sqrt(), ""},
+		"root of unlike rows":        {x.At(0).Dot(x.At(1)).Sqrt(), ""},
+		"root of a difference":       {x.Square().Sub(x.Sin().Square()).Sqrt(), ""},
+		"indefinite form":            {x.Dot(x.MatMul(singular.Shift(-1))).Sqrt(), ""},
+		"form less a constant":       {x.Dot(x.MatMul(singular)).Shift(-1e-6).Sqrt(), ""},
+		"branches that do not meet":  {graph.Where(x.Greater(one), x, x.Neg()), ""},
+		"kinks that cancel too much": {x.ReLU().Sub(x.Abs()), ""},
+		"net sign unknown":           {x.ReLU().Add(x.Abs().Sin()), ""},
+		"constant kink":              {x.Mul(mixed.Abs()), ""},
+		"one of two":                 {x.Abs().Sub(x.Shift(1).ReLU()), "+box kinked"},
+		"outer of two":               {x.Abs().Sub(one).Abs(), "+box kinked"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := graphtest.IR(test.f.Sum())

@@ -10,17 +10,46 @@ import (
 type roots struct {
 	order  []*ir.Node
 	varies *ir.Table[bool]
-	ranges *ir.Table[ir.Interval] // once a constant has been met
+	ranges map[*ir.Node]ir.Interval // on demand, since that of data takes a pass over them
 }
 
-func newRoots(order []*ir.Node) *roots { return &roots{order: order, varies: ir.Varying(order)} }
-
-// least is a lower bound on a constant.
-func (r *roots) least(n *ir.Node) float64 {
-	if r.ranges == nil {
-		r.ranges = ranges(r.order, nil)
+func newRoots(order []*ir.Node, vars ...Variable) *roots {
+	r := &roots{order: order, varies: ir.Varying(order), ranges: map[*ir.Node]ir.Interval{}}
+	for _, v := range vars {
+		r.ranges[v.Node] = v.Range
 	}
-	return r.ranges.Get(n).Lo
+	return r
+}
+
+func (r *roots) rangeOf(n *ir.Node) ir.Interval {
+	bounds, known := r.ranges[n]
+	if !known {
+		in := make([]ir.Interval, len(n.Args))
+		for k, x := range n.Args {
+			in[k] = r.rangeOf(x)
+		}
+		bounds = n.Range(in)
+		r.ranges[n] = bounds
+	}
+	return bounds
+}
+
+func (r *roots) least(n *ir.Node) float64 { return r.rangeOf(n).Lo }
+
+// classify describes n if it is a varying power between 0 and 1.
+func (r *roots) classify(n *ir.Node) (root Root, is bool) {
+	if n.Op != ir.Sqrt && n.Op != ir.Pow || !r.varies.Get(n) || n.Size() == 0 {
+		return Root{}, false
+	}
+	powers := ir.Interval{Lo: 0.5, Hi: 0.5}
+	if n.Op == ir.Pow {
+		powers = r.rangeOf(n.Args[1])
+	}
+	if powers.Lo >= 1 || powers.Hi <= 0 || r.varies.Get(n.Args[len(n.Args)-1]) && n.Op == ir.Pow {
+		return Root{}, false
+	}
+	squares, padded := r.squares(n.Args[0])
+	return Root{n, squares, squares && padded || !squares && r.least(n.Args[0]) > 0}, true
 }
 
 // squared returns u if n is u², and else nil.
@@ -65,12 +94,18 @@ func (r *roots) scaled(n *ir.Node) (operand, constant *ir.Node) {
 	return nil, nil
 }
 
-// match reports whether n is the root of a sum of squares and of constants, with
-// weights that are not negative. It is padded if a constant keeps it from 0.
-func (r *roots) match(n *ir.Node) (is, padded bool) {
-	if n.Op != ir.Sqrt && (n.Op != ir.Pow || !n.Args[1].Is(0.5)) || !r.varies.Get(n) || n.Size() == 0 {
-		return false, false
+// match reports whether n is the square root of a sum of squares.
+func (r *roots) match(n *ir.Node) bool {
+	if power, _ := exponent(n); power != 0.5 {
+		return false
 	}
+	root, _ := r.classify(n)
+	return root.Squares
+}
+
+// squares reports whether n is a sum of squares and of constants, with weights that are
+// not negative. It is padded if a constant keeps it from 0.
+func (r *roots) squares(n *ir.Node) (is, padded bool) {
 	seen := map[*ir.Node]bool{} // a sum met twice could double at each level
 	var squares func(n *ir.Node) bool
 	squares = func(n *ir.Node) bool {
@@ -99,7 +134,7 @@ func (r *roots) match(n *ir.Node) (is, padded bool) {
 		}
 		return false
 	}
-	is = squares(n.Args[0])
+	is = squares(n)
 	return is, padded
 }
 
@@ -157,8 +192,8 @@ func canonical(order []*ir.Node) (f *ir.Node, plain *ir.Table[*ir.Node]) {
 	var to ir.Table[*ir.Node]
 	for _, n := range order {
 		b, args := n.Builder(), to.Of(n.Args)
-		switch root, _ := roots.match(n); {
-		case root:
+		switch {
+		case roots.match(n):
 			f = b.Emit(rowNorm, n.Shape, ir.Attr{}, roots.components(n.Args[0], &to))
 			if !n.Shape.Equal(n.Args[0].Shape) { // an exponent has broadcast it
 				f = b.Like(n, args...)

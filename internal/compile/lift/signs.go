@@ -18,6 +18,7 @@ const (
 // facts is what is known of a node.
 type facts struct {
 	// From its operands:
+	kink     bool    // its own gradient may jump
 	owners   players // on whose variables it depends
 	kinked   players // on whose variables its kinks depend
 	jumps    bool    // it depends on a variable through an op with no derivative
@@ -50,7 +51,7 @@ func operands(n *ir.Node) []*ir.Node {
 	return n.Args
 }
 
-func analyse(f *ir.Node, vars []Variable) *analysis {
+func (g *Game) analyse(f *ir.Node, vars []Variable) *analysis {
 	a := &analysis{vars: vars, order: ir.Order(f)}
 	given := map[*ir.Node]ir.Interval{}
 	for _, v := range vars {
@@ -58,16 +59,23 @@ func analyse(f *ir.Node, vars []Variable) *analysis {
 		a.facts.Set(v.Node, facts{owners: v.player()})
 	}
 	a.ranges = ranges(a.order, given)
-	marked, _ := Kinks(f)
+	marked, _ := Kinks(f, vars...)
 	for _, n := range a.order {
 		a.gather(n, marked.Get(n))
 	}
 	top := a.facts.Get(f)
+	var net map[*ir.Node]ir.Slope
+	if !top.jumps { // a derivative does not show a jump
+		net = netSlopes(g.source, g.sizes, vars)
+	}
 	top.slope = ir.Rises
 	a.facts.Set(f, top)
 	for _, n := range slices.Backward(a.order) {
 		if own := a.facts.Get(n); own.slope != 0 && own.kinked != 0 {
-			if own.lifted = marked.Get(n) && liftable(n, own); own.lifted {
+			if slope, proved := net[g.plain.Get(n)]; proved && own.slope == ir.Either {
+				own.slope, own.curved = slope, own.weighted
+			}
+			if own.lifted = own.kink && n.Op.Kinked() && liftable(n, own); own.lifted {
 				a.facts.Set(n, own)
 				a.kinks = append(a.kinks, n)
 			}
@@ -81,6 +89,7 @@ func analyse(f *ir.Node, vars []Variable) *analysis {
 // gather finds what follows from n's operands.
 func (a *analysis) gather(n *ir.Node, kink bool) {
 	own := a.facts.Get(n)
+	own.kink = kink
 	if n.Op == ir.Const || n.Op == ir.Input {
 		r := a.ranges.Get(n)
 		own.infinite = math.IsInf(r.Lo, 0) || math.IsInf(r.Hi, 0)
@@ -96,7 +105,7 @@ func (a *analysis) gather(n *ir.Node, kink bool) {
 	switch {
 	case n.Op.Flat && !n.Op.Leaf():
 		own.jumps, own.kinked = own.owners != 0, 0
-	case kink:
+	case kink && n.Op.Kinked():
 		own.kinked |= own.owners
 	}
 	a.facts.Set(n, own)

@@ -40,11 +40,12 @@ func (p *Problem) Restart(info solver.Info, changed bool) {
 // refresh brings the graph's forms up to date with the inputs, or drops them.
 func (p *Problem) refresh() {
 	g := p.graph
+	g.guard.Refresh()
 	g.whole.Refresh()
 	g.curvature, g.proof = nil, untried
-	if roots := lift.Roots(g.source.Outs...); !slices.Equal(roots, g.roots) {
+	if roots := lift.Roots(g.source.Outs, p.variables()...); !slices.Equal(roots, g.roots) {
 		g.roots, g.smoothed, g.rounded, g.lifted = roots, nil, nil, nil
-		p.info.Kinked = g.source.Kinked()
+		p.info.Kinked = g.source.Kinked(p.variables()...)
 	}
 	if g.smoothed != nil {
 		g.smoothed.Refresh()

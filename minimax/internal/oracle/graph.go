@@ -33,6 +33,7 @@ type graphViews struct {
 
 	// What was read from the inputs' data.
 	roots []lift.Root
+	guard *lift.Guarded
 	proof proof
 }
 
@@ -49,23 +50,29 @@ func FromGraph(m *Monitor, info solver.Info, source engine.Source, minVars int) 
 	if err != nil {
 		return nil, err
 	}
-	g := &graphViews{source: source, minVars: minVars, held: source.SampleRows(), roots: lift.Roots(source.Outs...)}
+	g := &graphViews{source: source, minVars: minVars, held: source.SampleRows()}
 	if g.first, info.Samples, err = place(g.held, m.Group); err != nil {
 		return nil, err
 	}
-	g.whole, err = engine.Compile(source)
+	guarded := source
+	g.guard = lift.Guard(source.Outs, source.Vars)
+	guarded.Outs, guarded.Vars = g.guard.Outs, g.guard.Vars
+	g.whole, err = engine.Compile(guarded)
 	if err = collective.Agree(m.Group, err); err != nil {
 		return nil, err
 	}
 	g.scheduled = source.Has(ir.Step)
-	info.Kinked, info.Random, info.TwoLosses = source.Kinked(), g.scheduled || source.Has(ir.Key), len(source.Outs) > 1
+	info.Random, info.TwoLosses = g.scheduled || source.Has(ir.Key), len(source.Outs) > 1
 	info.Blocks = slices.Clone(info.Blocks)
 	sets := source.SampleSets()
 	for i := range info.Blocks {
 		s := slices.Index(sets, source.Vars[i].Set)
 		info.Blocks[i].PerSample, info.Blocks[i].SampleSet = s >= 0, max(s, 0)
 	}
-	return &Problem{monitor: m, info: info, graph: g, objective: g.split(g.whole)}, nil
+	p := &Problem{monitor: m, info: info, graph: g, objective: g.split(g.whole)}
+	vars := p.variables()
+	g.roots, p.info.Kinked = lift.Roots(source.Outs, vars...), source.Kinked(vars...)
+	return p, nil
 }
 
 func (g *graphViews) split(fn *engine.Func) compiled { return split(fn, g.minVars, len(g.source.Vars)) }

@@ -6,7 +6,7 @@ import (
 )
 
 func kinkedCases() []Case {
-	opaque := func(u *graph.Node) *graph.Node { return graph.Where(u.Greater(u.Graph().Scalar(0)), u, u.Neg()) }
+	opaque := func(u *graph.Node) *graph.Node { return graph.Where(u.Sinh().Greater(u.Graph().Scalar(0)), u, u.Neg()) }
 	hidden := kinkedSaddle("kink-by-where", 0.3, opaque)
 	hidden.Traits |= HiddenKink
 	return []Case{

@@ -28,7 +28,7 @@ const (
 	Domain                           // the objective is not finite everywhere
 	Constrained                      // some variable has a set
 	Kinked                           // not differentiable at the solution
-	HiddenKink                       // the kink is written with Where, so Info.Kinked is false
+	HiddenKink                       // the kink is hidden in a Where, so that Info.Kinked is false
 	Large                            // too large for a dense Hessian
 	NoSolution                       // nothing to converge to
 
