@@ -3,6 +3,7 @@ package minimax_test
 import (
 	"context"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -191,6 +192,116 @@ func TestGradAtDegenerateSolutions(t *testing.T) {
 				t.Errorf("got %v and %v, want %g", got, err, c.want)
 			}
 		})
+	}
+}
+
+// absSpellings are ways to write |u|.
+var absSpellings = map[string]func(u *graph.Node) *graph.Node{
+	"Abs":   (*graph.Node).Abs,
+	"Where": func(u *graph.Node) *graph.Node { return graph.Where(u.Greater(u.Graph().Scalar(0)), u, u.Neg()) },
+	"Sqrt":  func(u *graph.Node) *graph.Node { return u.Square().Sqrt() },
+	"Max":   func(u *graph.Node) *graph.Node { return u.Max(u.Neg()) },
+	"ReLUs": func(u *graph.Node) *graph.Node { return u.ReLU().Add(u.Neg().ReLU()) },
+	"ReLU":  func(u *graph.Node) *graph.Node { return u.ReLU().Scale(2).Sub(u) },
+}
+
+func huber(size *graph.Node) *graph.Node {
+	return graph.Where(size.Graph().Scalar(1).Greater(size), size.Square().Scale(0.5), size.Shift(-0.5))
+}
+
+// Each solution lies where the curvature of |u|² is 2, and 0 by the convention that |u| has no slope.
+func TestGradTakesNoConventionForACurvature(t *testing.T) {
+	for name, abs := range absSpellings {
+		check := func(p minimax.Problem, of, input *graph.Node, want ...float64) {
+			res, _ := minimax.Solve(t.Context(), p, nil)
+			got, err := res.Grad(of, input)
+			if err != nil || !floats.EqualApprox(got, want, 1e-7) {
+				t.Errorf("%s: got %v and %v, want %v", name, got, err, want)
+			}
+		}
+		g := graph.New()
+		x, p := g.Var("x", 2), g.Input("p", []float64{1, 2})
+		disc := minimax.AtMost(abs(x.Sub(p)).Square().Sum(), g.Scalar(1))
+		check(minimax.Problem{F: x.At(0), Min: []minimax.Var{{Node: x}}, SubjectTo: []minimax.Constraint{disc}}, x.Sum(), p, 1, 1)
+
+		y, q := g.Var("y"), g.Input("q", []float64{1})
+		check(minimax.Problem{F: huber(abs(y.Sub(q))).Scale(2).Add(y.Shift(-1).Square()), Min: []minimax.Var{{Node: y}}}, y, q, 0.5)
+	}
+}
+
+// Whole numbers put many solutions exactly on kinks, where the derivative may not exist.
+func TestGradOnKinksIsRightOrRefused(t *testing.T) {
+	const cases, n, h = 150, 2, 1e-4
+	names, given := slices.Sorted(maps.Keys(absSpellings)), 0
+	for seed := range cases {
+		random, g := rand.New(rand.NewPCG(uint64(seed), 10)), graph.New()
+		whole := func() []float64 { return []float64{float64(random.IntN(2)), float64(random.IntN(2))} }
+		x, data, abs := g.Var("x", n), whole(), absSpellings[names[seed%len(names)]]
+		theta := g.Input("theta", data)
+		term := func(u *graph.Node) *graph.Node {
+			ramp := abs(u).Add(u).Scale(0.5)
+			return []*graph.Node{
+				abs(u).Square(), huber(abs(u)), ramp.Square(), ramp.Square().Add(ramp.Sub(u).Square()), abs(u), abs(u).Cosh(),
+				u.NormPow(1).Square(), u.Add(abs(u)).Sub(abs(u.Neg())).Square(), abs(u).ReduceMax().Square(),
+			}[random.IntN(9)].Sum()
+		}
+		f := term(x.Sub(theta)).Add(x.Sub(g.Const(whole())).Square().Sum()).Add(term(x.CumSum(0).Sub(theta)).Scale(float64(random.IntN(2))))
+		of := []*graph.Node{f, x.Sum(), x.ReLU().Sub(x.Neg().ReLU()).Sum(), term(x.Shift(-1))}[random.IntN(4)]
+		p, err := minimax.Prepare(minimax.Problem{F: f, Min: []minimax.Var{{Node: x}}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		solve := func(data []float64) *minimax.Result {
+			if err := p.SetInput(theta, data); err != nil {
+				t.Fatal(err)
+			}
+			res, _ := p.Solve(t.Context(), &minimax.Settings{MaxIter: 200})
+			return res
+		}
+		res := solve(data)
+		grad, err := res.Grad(of, theta)
+		if err != nil {
+			continue
+		}
+		given++
+		d := gradNormals(random, n)
+		for _, step := range []float64{h, -h} {
+			moved := solve(floats.AddScaledTo(make([]float64, n), data, step, d))
+			if want := (moved.Value(of)[0] - res.Value(of)[0]) / step; moved.Solved() && !(math.Abs(floats.Dot(grad, d)-want) <= 1e-2) {
+				t.Errorf("seed %d: got %g, and %g from a step of %g", seed, floats.Dot(grad, d), want, step)
+			}
+		}
+	}
+	if t.Log(given); given < cases/2 {
+		t.Errorf("only %d of %d have a derivative", given, cases)
+	}
+}
+
+// The least risk on the simplex is at w = (3/4, 1/4), and its derivative in S is wwᵀ/2F.
+func TestGradInTheMatrixOfARoot(t *testing.T) {
+	g := graph.New()
+	w, s, gain := g.Var("w", 2), g.Input("s", []float64{1, 0, 0, 3}, 2, 2), g.Input("gain", []float64{0, 0})
+	f := w.Dot(s.MatMul(w)).Sqrt().Sub(w.Dot(gain))
+	res, root := gradSolve(t, minimax.Problem{F: f, Min: []minimax.Var{{Node: w, In: set.Simplex{}}}}, nil), math.Sqrt(0.75)
+	for _, c := range []struct {
+		of, input *graph.Node
+		want      []float64
+	}{
+		{f, s, []float64{9 / (32 * root), 3 / (32 * root), 3 / (32 * root), 1 / (32 * root)}},
+		{w.At(0), s, []float64{-3.0 / 16, 1.0 / 16, 1.0 / 16, 1.0 / 16}},
+		{w.At(0), gain, []float64{root / 4, -root / 4}},
+	} {
+		if got, err := res.Grad(c.of, c.input); err != nil || !floats.EqualApprox(got, c.want, 1e-8) {
+			t.Errorf("got %v and %v, want %v", got, err, c.want)
+		}
+	}
+
+	// With no risk left, it grows as the root of a change in S.
+	s = g.Input("s", []float64{0.9, -0.3, -0.3, 0.1}, 2, 2)
+	f = w.Dot(s.MatMul(w)).Sqrt()
+	res = gradSolve(t, minimax.Problem{F: f, Min: []minimax.Var{{Node: w, In: set.Simplex{}}}}, nil)
+	if got, err := res.Grad(f, s); err == nil {
+		t.Errorf("got %v where the slope is infinite", got)
 	}
 }
 

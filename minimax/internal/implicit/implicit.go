@@ -2,6 +2,10 @@
 //
 // On the active face ∇L(w, θ) = 0, where L is the lifted Lagrangian. With K its Hessian there
 // and K·u = ∇h, the implicit function theorem gives dh/dθ = ∂h/∂θ − ∂(uᵀ∇L)/∂θ.
+//
+// What an op returns as its derivative at a kink is only a convention: it makes the curvature
+// of |u|² at 0 vanish. So where a first or second derivative jumps at the solution, they are
+// all taken just beside it, on two opposite sides, and the two results must agree.
 package implicit
 
 import (
@@ -17,6 +21,7 @@ import (
 
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/lift"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
@@ -27,10 +32,6 @@ import (
 const (
 	pathTol = 1e-9 // the residual to which the central path is followed
 	nearby  = 1e-2 // how far, relatively, refining may move an answer that need not be the only one
-	// A gap between two sides of the solution is a jump if it is above noise, and keeps
-	// this share when they come from farStep to nearStep.
-	jumpKept, jumpNoise = 0.5, 1e-6
-	farStep, nearStep   = 1e-6, 1e-8
 )
 
 // Answer is a solved game. It holds nothing compiled.
@@ -50,6 +51,11 @@ type task struct {
 	lifted        *oracle.Lifted // nil if smooth is given
 	theta, dTheta []float64      // the input, and a direction in general position
 	random        *rand.Rand
+
+	solution *interior.Solution
+	force    scalar // the derivative of L along a direction
+	h        field
+	value    bool // h is L
 }
 
 // Grad returns the derivative of the scalar of in an input. With a nil of it is that of the
@@ -60,50 +66,51 @@ func Grad(a Answer, of, input *ir.Node) ([]float64, error) {
 		return nil, err
 	}
 	input = source.Outs[2]
-	t := newTask(a, engine.Source{Outs: source.Outs[:1], Vars: source.Vars}, input.Data.Dense)
+	t := newTask(a, engine.Source{Outs: []*ir.Node{lift.Unfactored(lift.Respelled(source.Outs[0]), input)}, Vars: source.Vars}, input.Data.Dense)
 	smooth := t.smooth.Source()
 	game := freed(smooth.Outs[0], smooth.Vars, input)
-	force := game.along()
-	solution, err := t.settle(force)
-	if err != nil {
+	t.force = game.along()
+	if t.solution, err = t.settle(); err != nil {
 		return nil, err
 	}
-	w := solution.Z()
-	n, q := len(w), interior.Question{Push: t.push(force, w)}
-
-	// h gives the function's value and its gradient in (w, θ).
-	var own scalar
-	h := func(w, theta []float64) (float64, []float64) { return own.at(w, theta) }
-	if of == nil {
-		own = game.compile()
+	if t.value = of == nil; t.value {
+		own := game.compile()
+		t.h = func(w, theta []float64) (float64, []float64) { return own.at(w, theta) }
 	} else {
-		own = freed(source.Outs[1], source.Vars, input).compile()
-		h = func(w, theta []float64) (float64, []float64) {
+		own := freed(source.Outs[1], source.Vars, input).compile()
+		t.h = func(w, theta []float64) (float64, []float64) {
 			value, grad := own.at(t.drop(w), theta)
 			return value, append(t.pad(grad[:len(a.Z)]), grad[len(a.Z):]...)
 		}
 	}
-	value, grad := h(w, t.theta)
-	if !oracle.Finite(value) || !linalg.Finite(grad) || !linalg.Finite(q.Push) {
+	return t.agreed()
+}
+
+// derivative applies the implicit function theorem with the derivatives at a point, which is
+// the solution or lies just beside it.
+func (t *task) derivative(at point) ([]float64, error) {
+	n, q := len(at.w), interior.Question{Push: t.push(at)}
+	value, grad := t.h(at.w, at.theta)
+	if !oracle.Finite(value) || !linalg.Finite(grad) || !linalg.Finite(q.Push) || !t.solution.Linearise(at.w) {
 		return nil, errors.New("the node or the objective has no finite slope at the solution, as at the root or the logarithm of 0; differentiate a smooth function, such as a norm's square")
 	}
-	if of != nil {
-		_, q.Nearby = h(floats.AddTo(make([]float64, n), w, t.direction(w)), t.theta)
+	if !t.value {
+		_, q.Nearby = t.h(floats.AddTo(make([]float64, n), at.w, t.direction(at.w)), t.theta)
 		q.Slope = grad[:n]
 	}
-	adjoint, move, err := solution.Sensitivity(q)
+	adjoint, move, err := t.solution.Sensitivity(q)
 	if err != nil {
 		return nil, fmt.Errorf("there is no derivative: %w", err)
 	}
 	still := make([]float64, len(t.theta))
-	reaction := func(w, theta []float64) (float64, []float64) { return force.at(w, theta, adjoint, still) }
-	switch {
-	case force.kinked && t.breaks(reaction, solution, move), of == nil && own.kinked && t.breaks(h, solution, move):
-		return nil, errors.New("there is no derivative: the solution lies on a kink of the problem that was not lifted; smooth the kink, or move the input a little")
-	case of != nil && own.kinked && t.breaks(h, solution, move):
+	reaction := func(w, theta []float64) (float64, []float64) { return t.force.at(w, theta, adjoint, still) }
+	switch broken := t.breaks(t.h, at, move); {
+	case t.breaks(reaction, at, move), broken && t.value:
+		return nil, errKink
+	case broken:
 		return nil, errors.New("there is no derivative: the node has a kink at the solution, which a change of the input crosses; differentiate a smooth function, or move the input a little")
 	}
-	_, through := reaction(w, t.theta)
+	_, through := reaction(at.w, at.theta)
 	if total := floats.SubTo(still, grad[n:], through[n:]); linalg.Finite(total) {
 		return total, nil
 	}
@@ -184,14 +191,14 @@ func (t *task) pad(z []float64) []float64 {
 }
 
 // push returns the change of ∇L along dTheta.
-func (t *task) push(force scalar, w []float64) []float64 {
-	_, grad := force.at(w, t.theta, make([]float64, len(w)), t.dTheta)
-	return grad[:len(w)]
+func (t *task) push(at point) []float64 {
+	_, grad := t.force.at(at.w, at.theta, make([]float64, len(at.w)), t.dTheta)
+	return grad[:len(at.w)]
 }
 
 // settle returns the exact solution of the smooth game that the answer stands for. An answer
 // too rough for Newton's method, or one without hidden players, takes the central path first.
-func (t *task) settle(force scalar) (*interior.Solution, error) {
+func (t *task) settle() (*interior.Solution, error) {
 	w := t.Z
 	if t.lifted != nil {
 		if accepted, err := t.lifted.Accept(nil, t.Lifted, t.Z); err == nil {
@@ -201,7 +208,7 @@ func (t *task) settle(force scalar) (*interior.Solution, error) {
 			t.lifted.Lift(w, t.Z)
 		}
 	}
-	push := t.push(force, w)
+	push := t.push(point{w, t.theta})
 	if !linalg.Finite(push) {
 		push = nil
 	}
@@ -236,45 +243,4 @@ func (t *task) matches(s *interior.Solution) bool {
 		}
 	}
 	return apart <= nearby*max(limit, nearby) || t.given.ConvexConcave()
-}
-
-// breaks reports whether f or its slope jumps as the solution passes through w along move.
-// A kink on which the solution stays does no harm.
-func (t *task) breaks(f func(w, theta []float64) (float64, []float64), s *interior.Solution, move []float64) bool {
-	unit, size := s.Units()
-	w, speed, reach := s.Z(), 0.0, 1.0
-	for i, v := range move {
-		speed = max(speed, math.Abs(v)/unit[i])
-	}
-	if speed > size && size > 0 {
-		reach = size / speed
-	}
-	var scale float64
-	// across returns the changes of the value and of the slope, both for a step of reach.
-	across := func(step float64) (gaps [2]float64) {
-		for _, side := range [...]float64{1, -1} {
-			at, theta := slices.Clone(w), slices.Clone(t.theta)
-			linalg.Axpy(at, side*step*reach, move)
-			linalg.Axpy(theta, side*step*reach, t.dTheta)
-			value, grad := f(at, theta)
-			gaps[0] += side * value
-			gaps[1] += side * reach * linalg.Dot(grad, slices.Concat(move, t.dTheta))
-			terms := nearStep * math.Abs(value)
-			for i, v := range grad[:len(w)] {
-				terms += reach * math.Abs(v) * unit[i] * speed
-			}
-			for i, v := range grad[len(w):] {
-				terms += reach * math.Abs(v*t.dTheta[i])
-			}
-			scale = max(scale, terms)
-		}
-		return gaps
-	}
-	far, near := across(farStep), across(nearStep)
-	for k, gap := range near {
-		if math.Abs(gap) > max(jumpKept*math.Abs(far[k]), jumpNoise*scale) {
-			return true
-		}
-	}
-	return false
 }

@@ -40,10 +40,7 @@ func freed(out *ir.Node, vars []*ir.Node, input *ir.Node) (f function) {
 func is(n, input *ir.Node) bool { return n.Op == ir.Input && n.Data == input.Data }
 
 // scalar is a compiled function with its gradient.
-type scalar struct {
-	program *engine.Program
-	kinked  bool
-}
+type scalar struct{ program *engine.Program }
 
 // compile returns f, and its gradient in its variables. The extra ones follow them in a point.
 func (f function) compile(extra ...*ir.Node) scalar {
@@ -57,14 +54,7 @@ func (f function) compile(extra ...*ir.Node) scalar {
 	check(source.Check())
 	program, err := engine.NewProgram(source)
 	check(err)
-	return scalar{program, f.kinked()}
-}
-
-// kinked reports whether f has an op at which a first or second derivative may jump.
-func (f function) kinked() bool {
-	return slices.ContainsFunc(ir.Order(f.out), func(n *ir.Node) bool {
-		return n.Op.Kinked() || n.Op.Flat || n.Op == ir.Sqrt || n.Op == ir.Pow
-	})
+	return scalar{program}
 }
 
 // along compiles the derivative of f along a direction, which follows the variables in a point.
@@ -77,9 +67,7 @@ func (f function) along() scalar {
 	if slope == nil {
 		slope = f.out.Builder().Scalar(0)
 	}
-	s := function{slope, f.vars}.compile(direction...)
-	s.kinked = f.kinked()
-	return s
+	return function{slope, f.vars}.compile(direction...)
 }
 
 // at returns the value and the gradient at the point that the parts make up.

@@ -189,6 +189,12 @@ func (s *Solution) extent(d []float64) (most float64) {
 
 // bendsFlat reports whether d moves an unknown whose curvature vanishes.
 func (s *Solution) bendsFlat(d []float64) bool {
-	least := consistent * s.extent(d)
-	return slices.ContainsFunc(s.flat, func(i int) bool { return math.Abs(d[i])/s.run.unit[i] > least })
+	r, least := s.run, consistent*s.extent(d)
+	for i, v := range s.before {
+		flat := math.Abs(v-r.own[i]) > flatChange*math.Abs(v) && math.Abs(v)*r.unit[i]*r.unit[i] > flatWeight
+		if flat && math.Abs(d[i])/r.unit[i] > least {
+			return true
+		}
+	}
+	return false
 }

@@ -2,6 +2,7 @@ package interior
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -25,11 +26,28 @@ type Solution struct {
 	run  *Run
 	w    []float64
 	size float64 // of w and its forces, in the units
-	flat []int   // the unknowns whose curvature vanishes on the way to w
+	// before is the Hessian's diagonal one Newton step before w.
+	before []float64
 }
 
 // Z returns the problem's own coordinates.
 func (s *Solution) Z() []float64 { return s.w[:s.run.n] }
+
+// Linearise takes the Hessian at z, just beside the solution, in place of that there. It
+// reports whether that is finite.
+func (s *Solution) Linearise(z []float64) bool { return s.run.linearise(z) }
+
+// Aside returns a random direction of the solution's size. It is 0 in the coordinates that
+// are at a bound, beyond which the game may not be defined.
+func (s *Solution) Aside(random *rand.Rand) []float64 {
+	d := make([]float64, s.run.n)
+	for i := range d {
+		if u := s.run.unknowns[i]; u.lo < s.w[i] && s.w[i] < u.hi {
+			d[i] = math.Copysign(s.size*s.run.unit[i]*(1+random.Float64())/2, random.NormFloat64())
+		}
+	}
+	return d
+}
 
 // Settle refines z, which nearly solves p, by semismooth Newton steps. It returns nil if they
 // do not converge. push is the change of ∇f under a perturbation of ordinary size.
@@ -51,18 +69,13 @@ func Settle(p solver.Problem, z, push []float64) (*Solution, error) {
 	for i, v := range push {
 		least = max(least, pushShare*math.Abs(v)*r.unit[i])
 	}
-	before := slices.Clone(r.own)
+	s.before = slices.Clone(r.own)
 	for k := range maxSettling {
 		s.size = max(r.magnitude(s.w), least)
 		if r.misfit(s.w) <= accurate*s.size && (k > 0 || r.hessian.Constant()) {
-			for i, v := range before {
-				if math.Abs(v-r.own[i]) > flatChange*math.Abs(v) && math.Abs(v)*r.unit[i]*r.unit[i] > flatWeight {
-					s.flat = append(s.flat, i)
-				}
-			}
 			return s, nil
 		}
-		if copy(before, r.own); !s.step() {
+		if copy(s.before, r.own); !s.step() {
 			break
 		}
 	}
