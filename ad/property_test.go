@@ -20,17 +20,19 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
-const smallCases, longCases = 400, 40
+const smallCases, longCases, loopedCases = 400, 40, 4
 
-// eachCase runs f on small random graphs, and on some that are long enough to
-// be evaluated in row blocks.
+// eachCase runs f on small random graphs, on some that are long enough to
+// be evaluated in row blocks, and on a few that a Go loop has written.
 func eachCase(t *testing.T, f func(t *testing.T, c *graphtest.Case)) {
-	for seed := range uint64(smallCases + longCases) {
+	for seed := range uint64(smallCases + longCases + loopedCases) {
 		if testing.Short() && seed%10 != 0 {
 			continue
 		}
 		c := graphtest.New(seed, 8, 0)
-		if seed >= smallCases {
+		if seed >= smallCases+longCases {
+			c = graphtest.NewLooped(seed, 48, seed%2 == 0)
+		} else if seed >= smallCases {
 			c = graphtest.New(seed, 5, 2100)
 		}
 		if f(t, c); t.Failed() {
@@ -202,7 +204,7 @@ func TestEveryOpIsCovered(t *testing.T) {
 	for _, op := range ir.Primitives() {
 		// Placeholders never reach a result, Expand is added to them all later, and
 		// TestSparseHessian covers Gram. Noise and dropout have tests of their own.
-		if !primitives[op] && op != ir.Invalid && op != ir.Tangent && op != ir.Expand && op != ir.Gram && op != ir.Noise {
+		if !primitives[op] && op != ir.Invalid && op != ir.Tangent && op != ir.Param && op != ir.Expand && op != ir.Gram && op != ir.Noise {
 			t.Errorf("no random graph uses the primitive %v", op)
 		}
 	}

@@ -16,30 +16,59 @@ import (
 // and Xᵀ·diag(d)·X appears as such, with X still sparse. That changes the order of
 // the factors: see [Factoring.Doubt].
 func (f *Factoring) Jacobian(outs, wrt, seeds []*ir.Node, k int) []*ir.Node {
-	var batches ir.Table[batch]
+	all := &batches{Factoring: f, k: k}
 	holes := make([]*ir.Node, len(wrt))
 	for i, n := range wrt {
 		r := n.Rule()
 		holes[i] = r.Hole(n)
 		if seeds == nil {
-			batches.Set(holes[i], batch{{scale: r.Scalar(1), eye: n.Shape}})
+			all.of.Set(holes[i], batch{{scale: r.Scalar(1), eye: n.Shape}})
 		} else {
-			batches.Set(holes[i], batch{{scale: r.Scalar(1), base: seeds[i]}})
+			all.of.Set(holes[i], batch{{scale: r.Scalar(1), base: seeds[i]}})
 		}
 	}
 	tangents := JVP(outs, wrt, holes)
 	order, _ := linearPart(slices.DeleteFunc(slices.Clone(tangents), func(t *ir.Node) bool { return t == nil }), holes)
-	for _, n := range order {
-		if n.Op != ir.Tangent {
-			batches.Set(n, batcher{n.Rule(), f, k}.push(batches.Of(n.Args)))
-		}
-	}
+	all.push(order, false)
 	for i, t := range tangents {
 		if t != nil {
-			tangents[i] = batcher{t.Rule(), f, k}.dense(batches.Get(t), t.Shape)
+			tangents[i] = all.dense(t)
 		}
 	}
 	return tangents
+}
+
+// batches holds the batches found so far.
+type batches struct {
+	*Factoring
+	k       int
+	of      ir.Table[batch]
+	results ir.Table[[]*ir.Node] // of each Scan
+}
+
+// push finds the batches of some linear nodes, which are in order. If they are eager, no
+// factor is put off.
+func (all *batches) push(order []*ir.Node, eager bool) {
+	for _, n := range order {
+		switch b := (batcher{n.Rule(), all.Factoring, all.k}); {
+		case n.Op == ir.Part && all.results.Get(n.Args[0]) != nil:
+			all.of.Set(n, b.plain(all.results.Get(n.Args[0])[n.Lo]))
+		case n.Op == ir.Count || !slices.ContainsFunc(n.Args, all.has):
+		case n.Op == ir.Scan:
+			all.results.Set(n, all.scan(n))
+		case eager:
+			b.Factoring = new(Factoring)
+			all.of.Set(n, b.plain(b.dense(b.push(all.of.Of(n.Args)), n.Shape)))
+		default:
+			all.of.Set(n, b.push(all.of.Of(n.Args)))
+		}
+	}
+}
+
+func (all *batches) has(n *ir.Node) bool { return all.of.Get(n) != nil }
+
+func (all *batches) dense(n *ir.Node) *ir.Node {
+	return batcher{n.Rule(), all.Factoring, all.k}.dense(all.of.Get(n), n.Shape)
 }
 
 // term is scale[..., None]·base. If base is nil it is the identity on arrays of

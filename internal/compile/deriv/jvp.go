@@ -9,18 +9,35 @@ import "github.com/saddle-go/saddle/internal/compile/ir"
 
 // JVP returns the derivatives of outs along the given tangents of wrt.
 func JVP(outs, wrt, tangents []*ir.Node) []*ir.Node {
-	var tangent ir.Table[*ir.Node]
+	var f forward
 	for i, n := range wrt {
-		accumulate(&tangent, n.Rule(), n, tangents[i])
+		accumulate(&f.tangent, n.Rule(), n, tangents[i])
 	}
 	// Nothing below a node without a derivative needs a tangent.
-	for _, n := range ir.Walk(outs, func(n *ir.Node) bool { return n.Op.Flat }) {
-		if ir.Any(&tangent, n.Args) {
+	f.push(ir.Walk(outs, func(n *ir.Node) bool { return n.Op.Flat }))
+	return f.tangent.Of(outs)
+}
+
+// forward holds the tangents found so far.
+type forward struct {
+	tangent ir.Table[*ir.Node]
+	results ir.Table[[]*ir.Node] // of each Scan
+}
+
+// push finds the tangents of some nodes, which are in order.
+func (f *forward) push(order []*ir.Node) {
+	for _, n := range order {
+		switch {
+		case n.Op == ir.Part && f.results.Get(n.Args[0]) != nil:
+			accumulate(&f.tangent, n.Rule(), n, f.results.Get(n.Args[0])[n.Lo])
+		case n.Op.Flat || !ir.Any(&f.tangent, n.Args):
+		case n.Op == ir.Scan:
+			f.results.Set(n, f.scan(n))
+		default:
 			r := n.Rule()
-			accumulate(&tangent, r, n, n.Op.JVP(r, tangent.Of(n.Args)))
+			accumulate(&f.tangent, r, n, n.Op.JVP(r, f.tangent.Of(n.Args)))
 		}
 	}
-	return tangent.Of(outs)
 }
 
 // accumulate adds d to the tangent or cotangent of n.

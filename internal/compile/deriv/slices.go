@@ -7,9 +7,6 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
-// maxParts bounds the operands of one Concat, whose rules take quadratic time in them.
-const maxParts = 32
-
 // piece is the cotangent of one slice of an array.
 type piece struct{ slice, ct *ir.Node }
 
@@ -35,17 +32,6 @@ func assemble(cotangent *ir.Table[*ir.Node], x *ir.Node, pieces []piece) {
 			parts[i] = p.ct
 		}
 		r, place := first.Rule(), ir.Attr{Axis: first.Axis, Lo: first.Lo, Hi: run[len(run)-1].slice.Hi}
-		accumulate(cotangent, r, x, r.SumLike(r.Emit(ir.Pad, x.Shape, place, join(r, first.Axis, parts)), x))
+		accumulate(cotangent, r, x, r.SumLike(r.Emit(ir.Pad, x.Shape, place, r.Chain(first.Axis, parts)), x))
 	}
-}
-
-func join(r ir.Rule, axis int, parts []*ir.Node) *ir.Node {
-	for len(parts) > 1 {
-		var joined []*ir.Node
-		for group := range slices.Chunk(parts, maxParts) {
-			joined = append(joined, r.Concat(axis, group...))
-		}
-		parts = joined
-	}
-	return parts[0]
 }

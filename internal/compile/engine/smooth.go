@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -27,25 +28,40 @@ type Smoothed struct {
 func NewSmoothed(s Source) (*Smoothed, error) {
 	s = s.copied()
 	f := lift.Respelled(s.Outs[0])
-	marked, _ := lift.Kinks(f)
 	width := blankInput(f, nil, false)
+	fn, err := Compile(Source{Outs: rounded(ir.Order(f), width, f), Vars: s.Vars})
+	return &Smoothed{fn, width}, err
+}
+
+// rounded returns outs with the kinks among the nodes of order rounded off.
+func rounded(order []*ir.Node, width *ir.Node, outs ...*ir.Node) []*ir.Node {
+	marked, _ := lift.KinksOfAll(outs)
 	var to ir.Table[*ir.Node]
-	for _, n := range ir.Order(f) {
-		switch {
+	moved := func(nodes []*ir.Node) []*ir.Node {
+		nodes = slices.Clone(nodes)
+		for k, n := range nodes {
+			nodes[k] = cmp.Or(to.Get(n), n)
+		}
+		return nodes
+	}
+	for _, n := range order {
+		switch b, args := n.Builder(), moved(n.Args); {
 		case n.Op.Leaf():
-			to.Set(n, n)
+		case n.Op == ir.Scan:
+			loop, body := n.Open(args, nil)
+			roots := rounded(body, width, slices.Concat(loop.Next, loop.Output)...)
+			loop.Next, loop.Output = roots[:len(loop.Next)], roots[len(loop.Next):]
+			to.Set(n, loop.Seal())
 		case marked.Get(n) && !n.Op.Kinked(): // a root
-			b, args := n.Builder(), to.Of(n.Args)
 			args[0] = b.Map(ir.Add, args[0], b.Map(ir.Mul, width, width))
 			to.Set(n, b.Like(n, args...))
 		case marked.Get(n):
-			to.Set(n, n.Op.Kink.Round(ir.Rule{Builder: n.Builder(), Out: n}, to.Of(n.Args), width))
+			to.Set(n, n.Op.Kink.Round(ir.Rule{Builder: b, Out: n}, args, width))
 		default:
-			to.Set(n, n.Builder().Like(n, to.Of(n.Args)...))
+			to.Set(n, b.Like(n, args...))
 		}
 	}
-	fn, err := Compile(Source{Outs: []*ir.Node{to.Get(f)}, Vars: s.Vars})
-	return &Smoothed{fn, width}, err
+	return moved(outs)
 }
 
 // SetWidth sets the distance over which the kinks are rounded.

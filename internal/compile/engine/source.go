@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/loops"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
@@ -74,6 +75,9 @@ func (s Source) CheckOwn() error {
 		if n.Op == ir.Var && !listed[n] {
 			return UnlistedError{n}
 		}
+		if n.Op == ir.Param {
+			return fmt.Errorf("a node from the step of %v is used outside it; return it from the step as an output", n.Origin)
+		}
 	}
 	return nil
 }
@@ -101,14 +105,26 @@ func (s Source) Dim() (n int) {
 
 // copied returns s in a workspace of its own.
 func (s Source) copied() Source {
+	return s.brought(func(g *ir.Graph, outs []*ir.Node) (copies []*ir.Node) {
+		for _, n := range outs {
+			copies = append(copies, g.Import(n))
+		}
+		return copies
+	})
+}
+
+// Gathered returns s in a workspace of its own, with the terms of one form joined in arrays.
+// The samples, the kinks and what can be proved of each player are as they were.
+func (s Source) Gathered() Source { return s.brought(loops.Gather) }
+
+// brought returns s in a new workspace, into which bring puts the outputs.
+func (s Source) brought(bring func(*ir.Graph, []*ir.Node) []*ir.Node) Source {
 	g := ir.NewWorkspace()
 	g.Poll = s.Poll
 	c := Source{Split: s.Split, Precision: s.Precision, Poll: s.Poll}
 	for _, n := range s.Vars {
 		c.Vars = append(c.Vars, g.Import(n))
 	}
-	for _, n := range s.Outs {
-		c.Outs = append(c.Outs, g.Import(n))
-	}
+	c.Outs = bring(g, s.Outs)
 	return c
 }

@@ -1,7 +1,9 @@
 package engine
 
 import (
+	"github.com/saddle-go/saddle/internal/compile/loops"
 	"github.com/saddle-go/saddle/internal/compile/sparsehess"
+	"github.com/saddle-go/saddle/internal/support/memory"
 )
 
 // SparseHessian is a Func's Hessian in sparse form.
@@ -14,10 +16,14 @@ type SparseHessian struct {
 }
 
 // SparseHessian analyses the function, whose first nx unknowns are the
-// minimiser's. It returns nil where [sparsehess.New] does. poll is called during
+// minimiser's. It returns nil where [sparsehess.New] does, and for long loops in few
+// unknowns. poll is called during
 // long work, here and in MoveTo, and may panic.
 func (fn *Func) SparseHessian(nx int, poll func()) *SparseHessian {
-	u, err := newUnit(Source{Outs: fn.outs, Vars: fn.vars})
+	if !worthUnrolling(loops.Length(fn.outs), fn.Dim()) {
+		return nil
+	}
+	u, err := shapedUnit(Source{Outs: fn.outs, Vars: fn.vars, Poll: poll}, loops.Unroll)
 	if err != nil {
 		return nil
 	}
@@ -32,6 +38,17 @@ func (fn *Func) SparseHessian(nx int, poll func()) *SparseHessian {
 		u = nil
 	}
 	return &SparseHessian{h, fn, u}
+}
+
+// worthUnrolling reports whether the analysis, which knows no loop, should be given so many
+// nodes in place of the loops. With few unknowns a dense Hessian is far cheaper.
+func worthUnrolling(nodes float64, dim int) bool {
+	const (
+		fewNodes, fewUnknowns = 1 << 12, 512
+		maxNodes              = 1 << 20
+		bytesPerNode          = 1 << 12
+	)
+	return nodes <= fewNodes || dim > fewUnknowns && nodes <= maxNodes && memory.Check(bytesPerNode*nodes) == nil
 }
 
 // MoveTo sets the values to those at z, with the function's inputs as they are now.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/loops"
 	"github.com/saddle-go/saddle/internal/compile/passes"
 	"github.com/saddle-go/saddle/internal/support/memory"
 )
@@ -24,16 +25,21 @@ type Unit struct {
 	hidden  []*ir.Node            // the copies that have a role
 }
 
-func newUnit(s Source) (*Unit, error) {
+// newUnit turns what was written in Go loops into arrays and scans.
+func newUnit(s Source) (*Unit, error) { return shapedUnit(s, loops.Compact) }
+
+// shapedUnit brings the outputs into the unit's workspace by a function of package loops.
+func shapedUnit(s Source, bring func(*ir.Graph, []*ir.Node) []*ir.Node) (*Unit, error) {
 	if err := memory.Check(8 * float64(s.Dim())); err != nil {
 		return nil, fmt.Errorf("the %d unknowns are %w", s.Dim(), err)
 	}
-	c := s.copied()
+	c := s.brought(bring)
+	c.Outs[0].Graph.Precision = s.Precision
 	u := &Unit{source: s, graph: c.Outs[0].Graph, opt: passes.New(), vars: c.Vars, offsets: []int{0}, inputs: map[*ir.Node]*ir.Node{}}
 	u.outs = u.opt.Run(c.Outs...)
 	// Row blocks could get through such an array, but it is nearly always a
 	// broadcast that was not meant, and every evaluation would take minutes.
-	for _, n := range ir.Order(u.outs...) {
+	for _, n := range ir.OrderWithin(u.outs...) {
 		shape := n.Shape
 		if s := n.PerSample(); s != nil { // which is held a few rows at a time
 			shape = shape.With(s.Axis, s.Length(1))
@@ -42,7 +48,6 @@ func newUnit(s Source) (*Unit, error) {
 			return nil, fmt.Errorf("%v makes an array of shape %v, which is %w; check the shapes, and what they broadcast to", n.Origin, n.Shape, err)
 		}
 	}
-	u.graph.Precision = s.Precision
 	u.machine = exec.New(u.outs, s.Dim())
 	for i, v := range u.vars {
 		u.machine.Declare(v, u.mask(i), make([]float64, v.Size()))

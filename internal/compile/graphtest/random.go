@@ -2,6 +2,7 @@
 package graphtest
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -30,6 +31,9 @@ type Case struct {
 	// special is the share of the numbers drawn that are 0, infinite or NaN.
 	special float64
 	dense   bool // every matrix is stored in full
+	// numbers, if set, draws the data, while Rand draws the same ops again and again.
+	numbers *rand.Rand
+	nesting int // of the loops that are being drawn
 }
 
 // New draws a graph of the given number of ops. If rows is positive, it starts
@@ -63,10 +67,10 @@ func (c *Case) grow(ops, rows int) *Case {
 
 // Normal returns n standard normal numbers. In a non-finite case some are special.
 func (c *Case) Normal(n int) []float64 {
-	x := make([]float64, n)
+	x, from := make([]float64, n), cmp.Or(c.numbers, c.Rand)
 	for i := range x {
-		if x[i] = c.NormFloat64(); c.special > 0 && c.Float64() < c.special {
-			x[i] = specials[c.IntN(len(specials))]
+		if x[i] = from.NormFloat64(); c.special > 0 && from.Float64() < c.special {
+			x[i] = specials[from.IntN(len(specials))]
 		}
 	}
 	return x

@@ -5,8 +5,10 @@ package ir
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"runtime"
+	"slices"
 )
 
 // Node is one operation and its result. It never changes once built.
@@ -39,6 +41,7 @@ type Attr struct {
 	// Onto is where a Reshape, a Broadcast or a Tangent is to hold the samples.
 	Onto *Sampling
 	Def  *CustomOp
+	Loop *Loop // of a Scan
 }
 
 // noAttr serves all nodes without parameters.
@@ -77,6 +80,35 @@ func (n *Node) Is(v float64) bool {
 	return ok && u == v
 }
 
+// SameOp reports whether two nodes have the same op, shape and parameters, but for a leaf's.
+func SameOp(m, n *Node) bool {
+	return m.Op == n.Op && m.Shape.Equal(n.Shape) && m.Def == n.Def && m.Loop == n.Loop &&
+		m.Axis == n.Axis && m.Lo == n.Lo && m.Hi == n.Hi && slices.Equal(m.Index, n.Index) &&
+		m.TransA == n.TransA && m.TransB == n.TransB && m.Strong == n.Strong
+}
+
+// Same reports whether a and b are one expression, which may be written out twice.
+func Same(a, b *Node) bool {
+	const longest = 64 // nodes compared, which keeps a search linear
+	compared := 0
+	var equal func(a, b *Node) bool
+	equal = func(a, b *Node) bool {
+		if a == b {
+			return true
+		}
+		if compared++; compared > longest || !SameOp(a, b) {
+			return false
+		}
+		if a.Op.Leaf() {
+			u, uniform := a.Uniform()
+			v, also := b.Uniform()
+			return uniform && also && math.Float64bits(u) == math.Float64bits(v)
+		}
+		return slices.EqualFunc(a.Args, b.Args, equal)
+	}
+	return equal(a, b)
+}
+
 // Handle is a node with nothing exported, so that a public type can be defined
 // as one and converted without exposing the representation.
 type Handle struct{ node *Node }
@@ -105,6 +137,9 @@ func Caller(op string, skip int) *Origin {
 	runtime.Callers(skip+2, o.pc[:])
 	return o
 }
+
+// Site is equal for the nodes that one call in a program has made, however often it ran.
+func (o *Origin) Site() uintptr { return o.pc[0] }
 
 // Derivative returns the origin of nodes that differentiate o.
 func (o *Origin) Derivative() *Origin {

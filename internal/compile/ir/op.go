@@ -44,6 +44,9 @@ type Op struct {
 	// An op has none if it is Flat: its derivative is 0 wherever it has one.
 	JVP  func(r Rule, t []*Node) *Node
 	Flat bool
+	// Composite says that its derivatives are those of a loop's body. Package deriv works them
+	// out, so it has no JVP, Linear.Transpose or Linear.Batch.
+	Composite bool
 	// Linear holds the rules of an op that can act on tangents. It is nonlinear
 	// for any other.
 	Linear *Linear
@@ -167,11 +170,11 @@ func (op *Op) Check() error {
 		need("Rows", op.Rows != nil)
 	}
 	need("Cost", op.Cost != nil || op.leaf)
-	need("JVP", op.JVP != nil != op.Flat)
+	need("JVP", op.JVP != nil != (op.Flat || op.Composite))
 	need("Linear", op.Linear != nil && op.Linear.In != nil)
 	if l := op.Linear; l != nil && l != nonlinear {
-		need("Linear.Transpose", l.Transpose != nil)
-		need("Linear.Batch", l.Batch != nil || op.Elementwise())
+		need("Linear.Transpose", l.Transpose != nil || op.Composite)
+		need("Linear.Batch", l.Batch != nil || op.Elementwise() || op.Composite)
 		need("Linear.Matrix", l.Matrix != nil || op.Elementwise())
 	}
 	need("Kink", op.Kink != nil)

@@ -62,6 +62,14 @@ func (s *Sampling) At(axis int) *Sampling {
 	return &t
 }
 
+// Shifted returns s so many axes further on, or nil if there is no such axis.
+func (s *Sampling) Shifted(by int) *Sampling {
+	if s == nil || s.Axis+by < 0 {
+		return nil
+	}
+	return s.At(s.Axis + by)
+}
+
 func (s Sampling) as(kind SampleKind, why string) *Sampling {
 	s.Kind, s.Why = kind, why
 	return &s

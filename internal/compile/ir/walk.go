@@ -54,6 +54,17 @@ func (t *Table[T]) Of(nodes []*Node) []T {
 // must be of one graph.
 func Order(roots ...*Node) []*Node { return Walk(roots, nil) }
 
+// OrderWithin is Order followed by the bodies of the loops, which are of other graphs.
+func OrderWithin(roots ...*Node) []*Node {
+	order := Order(roots...)
+	for i := 0; i < len(order); i++ {
+		if l := order[i].Loop; l != nil {
+			order = append(order, l.Body...)
+		}
+	}
+	return order
+}
+
 // Walk is Order without the nodes for which skip is true, and without those
 // that are reached only through them. It does not recurse, so a long chain
 // needs no deep stack.
@@ -103,11 +114,11 @@ type frame struct {
 
 var walkers = sync.Pool{New: func() any { return new(walker) }}
 
-// Varying marks the nodes of order that depend on a Var.
+// Varying marks the nodes of order that depend on a Var, or on a loop's Param.
 func Varying(order []*Node) *Table[bool] {
 	var varies Table[bool]
 	for _, n := range order {
-		v := n.Op == Var
+		v := n.Op == Var || n.Op == Param
 		for _, a := range n.Args {
 			v = v || n.Op != Count && varies.Get(a)
 		}

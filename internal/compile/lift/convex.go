@@ -183,8 +183,8 @@ func (p *prover) entropy(n *ir.Node) bool {
 			continue
 		}
 		v := log.Args[0]
-		scaled := func(of, by *ir.Node) bool { return same(u, of) && p.bends.Get(by) == 0 && p.rangeOf(by).Lo >= 0 }
-		if same(u, v) || (v.Op == ir.Mul || v.Op == ir.Div) && scaled(v.Args[0], v.Args[1]) || v.Op == ir.Mul && scaled(v.Args[1], v.Args[0]) {
+		scaled := func(of, by *ir.Node) bool { return ir.Same(u, of) && p.bends.Get(by) == 0 && p.rangeOf(by).Lo >= 0 }
+		if ir.Same(u, v) || (v.Op == ir.Mul || v.Op == ir.Div) && scaled(v.Args[0], v.Args[1]) || v.Op == ir.Mul && scaled(v.Args[1], v.Args[0]) {
 			return true
 		}
 	}

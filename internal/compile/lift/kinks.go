@@ -5,11 +5,19 @@ import "github.com/saddle-go/saddle/internal/compile/ir"
 // Kinks marks the nodes behind f at which the gradient may jump: kinked ops, however they are
 // spelled, and powers between 0 and 1 whose argument may reach 0 while vars are in their ranges.
 // An absolute value, ReLU or norm is no kink if it is only raised to powers above 1.
+// One in the body of a loop is found, and not marked.
 func Kinks(f *ir.Node, vars ...Variable) (marked *ir.Table[bool], found bool) {
+	return KinksOfAll([]*ir.Node{f}, vars...)
+}
+
+// KinksOfAll is Kinks for several results, such as those of a loop's step.
+func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], found bool) {
 	marked = new(ir.Table[bool])
-	roots := newRoots(ir.Order(f), vars...)
+	roots := newRoots(ir.Order(outs...), vars...)
 	var raised ir.Table[float64] // the least power through which f's derivative reaches it, or 0
-	raised.Set(f, 1)
+	for _, f := range outs {
+		raised.Set(f, 1)
+	}
 	for i := len(roots.order) - 1; i >= 0; i-- {
 		n := roots.order[i]
 		if raised.Get(n) == 0 || n.Op.Flat || !roots.varies.Get(n) {
@@ -18,6 +26,9 @@ func Kinks(f *ir.Node, vars ...Variable) (marked *ir.Table[bool], found bool) {
 		if roots.kinked(n, raised.Get(n)) {
 			marked.Set(n, true)
 			found = true
+		}
+		if n.Op == ir.Scan && !found {
+			_, found = KinksOfAll(n.Loop.Roots())
 		}
 		power, _ := exponent(n)
 		if halved(n) != nil { // one of its terms is always 0

@@ -54,33 +54,10 @@ func (r *roots) classify(n *ir.Node) (root Root, is bool) {
 
 // squared returns u if n is u², and else nil.
 func squared(n *ir.Node) *ir.Node {
-	if n.Op == ir.Mul && same(n.Args[0], n.Args[1]) || n.Op == ir.Pow && n.Args[1].Is(2) {
+	if n.Op == ir.Mul && ir.Same(n.Args[0], n.Args[1]) || n.Op == ir.Pow && n.Args[1].Is(2) {
 		return n.Args[0]
 	}
 	return nil
-}
-
-// same reports whether a and b are one expression, which may be written out twice.
-func same(a, b *ir.Node) bool {
-	const longest = 64 // nodes compared, which keeps the search for squares linear
-	compared := 0
-	var equal func(a, b *ir.Node) bool
-	equal = func(a, b *ir.Node) bool {
-		if a == b {
-			return true
-		}
-		if compared++; compared > longest || a.Op != b.Op || !a.Shape.Equal(b.Shape) {
-			return false
-		}
-		if a.Op.Leaf() {
-			v, uniform := a.Uniform()
-			return uniform && b.Is(v)
-		}
-		return a.Axis == b.Axis && a.Lo == b.Lo && a.Hi == b.Hi && a.TransA == b.TransA && a.TransB == b.TransB &&
-			a.Strong == b.Strong && a.Set == b.Set && a.Def == b.Def && slices.Equal(a.Index, b.Index) &&
-			slices.EqualFunc(a.Args, b.Args, equal)
-	}
-	return equal(a, b)
 }
 
 // scaled splits n into a varying operand and a constant that multiplies or divides it.

@@ -56,7 +56,7 @@ func (c *combination) add(times float64, n *ir.Node, sums int) {
 }
 
 func (c *combination) index(n *ir.Node) int {
-	return slices.IndexFunc(c.nodes, func(m *ir.Node) bool { return same(m, n) })
+	return slices.IndexFunc(c.nodes, func(m *ir.Node) bool { return ir.Same(m, n) })
 }
 
 // over returns the k for which c is k·d up to rounding, or 0 if there is none.

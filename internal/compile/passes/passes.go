@@ -54,6 +54,14 @@ func (o *Optimizer) optimise(n *ir.Node) *ir.Node {
 }
 
 func (o *Optimizer) rewrite(n *ir.Node) *ir.Node {
+	switch n.Op {
+	case ir.Scan: // its body is optimised along with what it captures
+		loop, _ := n.Open(n.Args, nil)
+		loop.Next, loop.Output = o.Run(loop.Next...), o.Run(loop.Output...)
+		return loop.Seal()
+	case ir.Part:
+		return o.shared.find(n)
+	}
 	b := n.Builder()
 	for _, p := range o.passes {
 		if m := p(b, n); m != nil {

@@ -61,13 +61,11 @@ func (s *sharing) grow() {
 
 // same reports whether m and n compute the same from the same operands.
 func same(m, n *ir.Node) bool {
-	if m.Op != n.Op || !m.Shape.Equal(n.Shape) || scalarBits(m) != scalarBits(n) {
+	if !ir.SameOp(m, n) || scalarBits(m) != scalarBits(n) {
 		return false
 	}
 	swapped := commutes(n.Op) && m.Args[0] == n.Args[1] && m.Args[1] == n.Args[0]
-	return (swapped || slices.Equal(m.Args, n.Args)) && m.Def == n.Def &&
-		m.Axis == n.Axis && m.Lo == n.Lo && m.Hi == n.Hi && slices.Equal(m.Index, n.Index) &&
-		m.TransA == n.TransA && m.TransB == n.TransB && m.Strong == n.Strong
+	return swapped || slices.Equal(m.Args, n.Args)
 }
 
 // hash is equal for nodes that are the same. It leaves out what tells only a few

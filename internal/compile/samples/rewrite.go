@@ -20,17 +20,24 @@ func (r *rewriter) rebuild(n *ir.Node) *ir.Node {
 	if n.Op.Leaf() {
 		return n
 	}
-	args, shape := r.to.Of(n.Args), n.Shape
+	return r.resized(n.Builder(), n, r.to.Of(n.Args))
+}
+
+func (r *rewriter) resized(b ir.Builder, n *ir.Node, args []*ir.Node) *ir.Node {
+	shape := n.Shape
 	if s := n.PerSample(); s != nil {
 		shape = shape.With(s.Axis, s.Length(r.sizes[s.Set]))
-		if n.Op == ir.Broadcast {
+		switch n.Op {
+		case ir.Broadcast:
 			args[0] = args[0].Unrepeated()
-		}
-		if n.Op == ir.Reshape {
-			return n.Builder().ReshapeOnto(args[0], shape, s)
+		case ir.Reshape:
+			return b.ReshapeOnto(args[0], shape, s)
+		case ir.Scan:
+			loop, _ := b.Like(n, args...).Open(args, r.resized)
+			return loop.Seal()
 		}
 	}
-	return n.Builder().Emit(n.Op, shape, *n.Attr, args...)
+	return b.Emit(n.Op, shape, *n.Attr, args...)
 }
 
 // onto starts a rewrite in which leaf replaces the per-sample leaves.

@@ -59,6 +59,7 @@ type analysis struct {
 
 // New analyses a function. It returns nil if the Hessian needs too much memory or
 // time, if a dense one would be far faster, or if it needs the matrix of a custom op.
+// The function has no loop.
 func New(p Program) (h *Hessian) {
 	defer func() {
 		if r := recover(); r != nil && r != (refusal{}) {
