@@ -39,11 +39,24 @@ func (p *Program) SetInput(input *graph.Node, data []float64) error {
 
 // Eval returns each output at z, row-major, in a new slice.
 func (p *Program) Eval(z []float64) ([][]float64, error) {
+	outs := make([][]float64, p.program.Outputs())
+	if err := p.EvalInto(outs, z); err != nil {
+		return nil, err
+	}
+	return outs, nil
+}
+
+// EvalInto is Eval into the caller's memory. dst has a slice for each output, and they must not
+// overlap. It gives each the output's length, and replaces one that has no room for that. So
+// they may start as nil, and later calls allocate nothing.
+func (p *Program) EvalInto(dst [][]float64, z []float64) error {
 	if len(z) != p.program.Dim() {
-		return nil, fmt.Errorf("ad: z has length %d, but needs length %d", len(z), p.program.Dim())
+		return fmt.Errorf("ad: z has length %d, but needs length %d", len(z), p.program.Dim())
+	}
+	if len(dst) != p.program.Outputs() {
+		return fmt.Errorf("ad: dst has %d slices for %d outputs; give one for each, which may be nil", len(dst), p.program.Outputs())
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	outs, err := p.program.Eval(z)
-	return outs, prefix(err)
+	return prefix(p.program.EvalInto(dst, z))
 }

@@ -60,26 +60,40 @@ func (p *Program) SetInput(input *ir.Node, data []float64) error {
 
 // Eval returns copies of the outputs at z.
 func (p *Program) Eval(z []float64) ([][]float64, error) {
+	outs := make([][]float64, p.Outputs())
+	if err := p.EvalInto(outs, z); err != nil {
+		return nil, err
+	}
+	return outs, nil
+}
+
+// Outputs is their number.
+func (p *Program) Outputs() int { return len(p.first.outs) }
+
+// EvalInto leaves output i in dst[i], whose memory it uses if that has room.
+func (p *Program) EvalInto(dst [][]float64, z []float64) error {
 	for input, data := range p.given {
 		if len(data) != p.current(input).Size() {
 			if err := p.resize(); err != nil {
-				return nil, err
+				return err
 			}
 			break
 		}
 	}
 	for input, data := range p.given {
 		if err := p.unit.SetInput(p.current(input), data); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	p.unit.moveTo(z)
-	p.program.Run()
-	outs := make([][]float64, len(p.unit.outs))
-	for i := range outs {
-		outs[i] = slices.Clone(p.program.Output(i))
+	for i, n := range p.unit.outs {
+		if cap(dst[i]) < n.Size() {
+			dst[i] = make([]float64, n.Size())
+		}
+		dst[i] = dst[i][:n.Size()]
 	}
-	return outs, nil
+	p.program.RunInto(dst)
+	return nil
 }
 
 func (p *Program) current(input *ir.Node) *ir.Node {
