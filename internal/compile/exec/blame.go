@@ -2,7 +2,6 @@ package exec
 
 import (
 	"math"
-	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
@@ -41,20 +40,28 @@ type finding struct {
 func (p *Program) Blame() (culprit *ir.Node, element float64) {
 	m := p.machine
 	found := map[*value]finding{}
-	m.watch = func(in *instr, w *worker) {
+	m.watch = func(whole *instr, w *worker) {
+		in := whole
+		if whole.chain != nil {
+			in = whole.chain.members[0]
+		}
 		operands := make([][]float64, len(in.args))
 		for k, a := range in.args {
-			if operands[k] = w.values(a); a.slot == in.reuses {
-				operands[k] = slices.Clone(operands[k])
-			}
+			operands[k] = w.widened(a)
 		}
-		in.run(w)
-		out := w.dst(in)
+		whole.run(w)
+		out := w.result(in)
 		if at, level := worst(out); level > severity(found[in.val].element) {
-			found[in.val] = finding{out[at], source(in, operands, at, level)}
+			found[in.val] = finding{out[at], origin(in, w.lo, operands, at, level)}
 		}
 	}
-	defer func() { m.watch = nil }()
+	defer func() {
+		m.watch, p.placed = nil, false
+		_ = m.plan() // it fitted before
+	}()
+	if p.placed = false; m.plan() != nil { // with a chain for each link
+		return nil, 0
+	}
 	for _, v := range m.cache {
 		v.valid = false
 	}
@@ -70,10 +77,11 @@ func (p *Program) Blame() (culprit *ir.Node, element float64) {
 	return nil, 0
 }
 
-// source returns the operand that already had what the result has at one place.
-func source(in *instr, operands [][]float64, at, level int) *value {
-	n := in.val.node
-	if !n.Op.Elementwise() {
+// origin returns the operand that already had what the result has at one place, in a block
+// that starts at row lo.
+func origin(in *instr, lo int, operands [][]float64, at, level int) *value {
+	n, l := in.val.node, in.val.link
+	if !n.Op.Elementwise() && (l == nil || l.op.Reduces()) {
 		for k, a := range in.args {
 			if _, l := worst(operands[k]); l >= level {
 				return a.val
@@ -83,12 +91,13 @@ func source(in *instr, operands [][]float64, at, level int) *value {
 	}
 	skip := -1
 	for k, a := range in.args {
-		offset, rest := 0, at
-		strides := n.Args[k].Shape.Strides(n.Shape)
-		for axis := n.Rank() - 1; axis >= 0; axis-- {
-			offset, rest = offset+rest%n.Shape[axis]*strides[axis], rest/n.Shape[axis]
+		view, v := n.Args[k].Shape.View().Broadcast(n.Shape), 0.0
+		if l != nil {
+			view = in.val.view(k)
 		}
-		v := operands[k][offset]
+		if place, inside := view.Place(lo*in.out.width + at); inside {
+			v = operands[k][place-lo*a.width]
+		}
 		if k != skip && severity(v) >= level {
 			return a.val
 		}

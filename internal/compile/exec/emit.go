@@ -7,7 +7,7 @@ import "github.com/saddle-go/saddle/internal/compile/ir"
 func (p *Program) emit() (packs int) {
 	for _, s := range p.steps {
 		used := 0
-		for _, in := range s.instrs {
+		for _, in := range s.listed {
 			p.machine.code(in, &used)
 		}
 		packs = max(packs, used)
@@ -17,7 +17,13 @@ func (p *Program) emit() (packs int) {
 
 func (m *Machine) code(in *instr, packs *int) {
 	n := in.val.node
-	if n.Op.Elementwise() && n.Size() == 1 {
+	switch {
+	case in.val.link != nil:
+		return
+	case in.val.converts():
+		in.run = convertCode(in)
+		return
+	case n.Op.Elementwise() && n.Size() == 1:
 		in.run = scalarCode(in)
 		return
 	}
@@ -41,7 +47,7 @@ func (m *Machine) code(in *instr, packs *int) {
 // callOf returns what the kernel of in is to work on.
 func (w *worker) callOf(in *instr) *ir.Call {
 	c := &w.call
-	c.Dst, c.In, c.Lo, c.Hi, c.Add = w.dst(in), c.In[:0], w.lo*in.val.group, w.hi*in.val.group, w.add && in.val.rows.Sums
+	c.Dst, c.In, c.Lo, c.Hi, c.Add = dst[float64](w, in), c.In[:0], w.lo*in.val.group, w.hi*in.val.group, w.add && in.val.rows.Sums
 	c.Hasty = w.hasty && in.loop != nil && in.mayHurry()
 	for _, a := range in.args {
 		c.In = append(c.In, w.values(a))

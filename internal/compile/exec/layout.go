@@ -13,18 +13,29 @@ import (
 // a leaf or kept, else in the machine's arena, or, if local, one block at a
 // time in each worker's scratch space.
 type slot struct {
-	val    *value
-	data   []float64
-	local  bool
-	needed bool
-	offset int
-	size   int
-	maker  *instr
-	last   *instr // the last reader
-	next   *slot  // in a pool
+	val   *value
+	data  []float64
+	local bool
+	// internal says that it is nowhere, since it never leaves the registers of a chain.
+	internal bool
+	needed   bool
+	offset   int
+	size     int // in elements
+	maker    *instr
+	last     *instr // the last reader
+	next     *slot  // in a pool
 }
 
-func (s *slot) temporary() bool { return s.maker != nil && !s.val.kept }
+func (s *slot) temporary() bool { return s.maker != nil && !s.val.kept && !s.internal }
+
+func (s *slot) words() int { return s.val.words(s.size) }
+
+// mayOverwrite reports whether s can have the memory of an operand that ends where s is made. That
+// leaves fewer arrays for the processor's cache to hold.
+func (s *slot) mayOverwrite(a *slot) bool {
+	return s.temporary() && s.local == (s.maker.loop != nil) &&
+		a.temporary() && a.local == s.local && a.size == s.size && a.val.single == s.val.single
+}
 
 // operand is an instruction's view of a slot.
 type operand struct {
@@ -42,11 +53,12 @@ func (m *Machine) plan() error {
 	for _, p := range m.programs {
 		if !p.placed || slices.ContainsFunc(p.values, func(v *value) bool { return v.moved }) {
 			p.place()
+			p.compileChains()
 		}
 		arena, m.scratch, packs = max(arena, p.whole), max(m.scratch, p.local), max(packs, p.packs)
 	}
 	for _, v := range m.cache {
-		kept += v.node.Size()
+		kept += v.words(v.node.Size())
 	}
 	if err := memory.Check(8 * (float64(arena) + float64(kept) + float64(m.scratch))); err != nil {
 		largest := m.largest()
@@ -57,7 +69,7 @@ func (m *Machine) plan() error {
 		w.scratch = resized(w.scratch, m.scratch)
 	}
 	for _, v := range m.cache {
-		size := v.node.Size()
+		size := v.words(v.node.Size())
 		if v.data == nil {
 			v.data = freed[size]
 			delete(freed, size)
@@ -109,13 +121,13 @@ func (p *Program) build() {
 			if d := a.node.Data; d != nil {
 				arg.sparse = d.Sparse
 			}
-			if v.splits(k) {
+			if v.splits(k) && (in.loop != nil || v.link == nil) {
 				arg.width = arg.size / v.rows.Count
 			}
 		}
 		v.slot, in.out.slot = &slots[i], &slots[i]
 		in.out.val, in.out.size, in.out.maker = v, v.node.Size(), in
-		if !v.rows.Sums {
+		if !v.rows.Sums && (in.loop != nil || v.link == nil) {
 			in.out.width = in.out.size / v.rows.Count
 		}
 	}
@@ -125,17 +137,20 @@ func (p *Program) build() {
 	}
 }
 
-// trace finds the last reader of each computed slot, and which slots are local.
+// trace finds the last reader of each computed slot, and which slots are local or internal.
 func (p *Program) trace() {
-	for i := range p.instrs {
-		in := &p.instrs[i]
-		for _, a := range in.args {
-			if a.maker != nil {
-				a.last, a.local = in, a.local && a.maker.loop == in.loop
+	for _, s := range p.steps {
+		for _, in := range s.instrs {
+			for _, a := range in.args {
+				if a.maker != nil {
+					a.last, a.local, a.internal = in, a.local && a.maker.loop == in.loop, false
+				}
+			}
+			for _, part := range in.parts {
+				v, out := part.val, part.out
+				out.size, out.local, out.internal = v.node.Size(), in.loop != nil && !v.kept && !v.rows.Sums, in.chain != nil && !v.kept
 			}
 		}
-		v := in.val
-		in.out.size, in.out.local = v.node.Size(), in.loop != nil && !v.kept && !v.rows.Sums
 	}
 }
 
@@ -162,18 +177,17 @@ func (p *pool) take(n int) int {
 	return p.size - n
 }
 
-func (p *pool) give(s *slot) { s.next, p.free[s.size] = p.free[s.size], s }
+func (p *pool) give(s *slot) { s.next, p.free[s.words()] = p.free[s.words()], s }
 
-// spare returns an operand that in may overwrite with its result, or nil. That
-// leaves fewer arrays for the processor's cache to hold.
-func (in *instr) spare() *slot {
-	switch out := in.out; in.val.node.Op {
+// spare returns an operand that part i of in may overwrite with its result, or nil.
+func (in *instr) spare(i int) *slot {
+	if in.chain != nil {
+		return in.chain.spare(in, i)
+	}
+	switch in.val.node.Op {
 	case ir.Add, ir.Sub, ir.Mul, ir.MulZ, ir.Div, ir.DivZ, ir.Neg, ir.Exp:
-		if !out.temporary() || out.local != (in.loop != nil) {
-			return nil
-		}
 		for _, a := range in.args {
-			if a.last == in && a.temporary() && a.local == out.local && a.size == out.size {
+			if a.last == in && in.out.mayOverwrite(a.slot) {
 				return a.slot
 			}
 		}
@@ -181,9 +195,10 @@ func (in *instr) spare() *slot {
 	return nil
 }
 
-// place assigns offsets to the temporaries, and finds the sizes of the arena and
+// place forms the chains, assigns offsets to the temporaries, and finds the sizes of the arena and
 // of the scratch space.
 func (p *Program) place() {
+	p.fuse(p.machine.watch != nil)
 	p.trace()
 	arena, local := pool{free: map[int]*slot{}}, 0
 	for _, s := range p.steps {
@@ -191,21 +206,26 @@ func (p *Program) place() {
 		var ended []*slot // a loop reads these until its last block
 		s.partial = 0
 		for _, in := range s.instrs {
-			out := in.out
-			if out.local {
-				out.size = s.block * out.width
-			}
-			switch in.reuses = in.spare(); {
-			case in.reuses != nil:
-				out.offset, in.reuses.last = in.reuses.offset, nil
-			case out.local:
-				out.offset = scratch.take(out.size)
-			case out.temporary():
-				out.offset = arena.take(out.size)
-			}
-			if in.loop != nil && in.val.rows.Sums {
-				in.partial = s.partial
-				s.partial += wholeLines(in.out.size)
+			for i, part := range in.parts {
+				out := part.out
+				if out.internal {
+					continue
+				}
+				if out.local {
+					out.size = s.block * out.width
+				}
+				switch part.reuses = in.spare(i); {
+				case part.reuses != nil:
+					out.offset, part.reuses.last = part.reuses.offset, nil
+				case out.local:
+					out.offset = scratch.take(out.words())
+				case out.temporary():
+					out.offset = arena.take(out.words())
+				}
+				if in.loop != nil && part.val.rows.Sums {
+					part.partial = s.partial
+					s.partial += wholeLines(out.words())
+				}
 			}
 			for _, a := range in.args {
 				if a.last != in || !a.temporary() {
@@ -234,7 +254,7 @@ func (p *Program) link() {
 	for i := range p.instrs {
 		s := p.instrs[i].out.slot
 		if s.data = s.val.data; s.temporary() && !s.local {
-			s.data = p.machine.arena[s.offset : s.offset+s.size]
+			s.data = p.machine.arena[s.offset : s.offset+s.words()]
 		}
 	}
 }

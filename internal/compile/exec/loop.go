@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/numeric/fuse"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/internal/numeric/par"
 )
@@ -17,25 +18,26 @@ type worker struct {
 	add     bool      // they already hold an earlier block's
 	hasty   bool
 	call    ir.Call
+	frame   fuse.Frame
 	_       [64]byte // keeps workers on separate cache lines
 }
 
-// at returns the part of an operand that the worker is at.
-func (w *worker) at(o operand) []float64 {
+// part returns the part of an operand that the worker is at.
+func part[T kernel.Float](w *worker, o operand) []T {
 	switch {
 	case o.local:
-		return w.scratch[o.offset : o.offset+(w.hi-w.lo)*o.width]
+		return elements[T](w.scratch[o.offset:], (w.hi-w.lo)*o.width)
 	case o.width > 0:
-		return o.data[w.lo*o.width : w.hi*o.width]
+		return elements[T](o.data, w.hi*o.width)[w.lo*o.width:]
 	}
-	return o.data
+	return elements[T](o.data, o.size)
 }
 
-// values is at for an operand that may be sparse: it returns what is stored.
+// values is part for an operand that may be sparse: it returns what is stored.
 func (w *worker) values(o operand) []float64 {
 	switch a := o.sparse; {
 	case a == nil:
-		return w.at(o)
+		return part[float64](w, o)
 	case o.width == 0:
 		return a.Val[a.Ptr[0]:a.Ptr[a.Rows]]
 	default:
@@ -45,11 +47,11 @@ func (w *worker) values(o operand) []float64 {
 }
 
 // dst returns where the worker writes the result of in.
-func (w *worker) dst(in *instr) []float64 {
+func dst[T kernel.Float](w *worker, in *instr) []T {
 	if in.loop != nil && in.val.rows.Sums && w.partial != nil {
-		return w.partial[in.partial:][:in.out.size]
+		return elements[T](w.partial[in.partial:], in.out.size)
 	}
-	return w.at(in.out)
+	return part[T](w, in.out)
 }
 
 const (
@@ -79,7 +81,7 @@ func (m *Machine) runLoop(s *step) {
 	c := &m.crew
 	cost := 0.0
 	c.summing = false
-	for _, in := range s.instrs {
+	for _, in := range s.listed {
 		if in.active {
 			cost += in.val.cost
 			c.summing = c.summing || in.val.rows.Sums
@@ -105,10 +107,10 @@ func (m *Machine) runLoop(s *step) {
 		}
 	}
 	c.run(chunks, threads, m.watch == nil)
-	if c.hasty && slices.ContainsFunc(s.instrs, (*instr).spoilt) {
+	if c.hasty && slices.ContainsFunc(s.listed, (*instr).spoilt) {
 		c.run(chunks, threads, false)
 	}
-	for _, in := range s.instrs {
+	for _, in := range s.listed {
 		if in.active {
 			in.val.valid = in.val.kept
 		}
@@ -164,7 +166,7 @@ func (c *crew) merge(chunk int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for c.done[chunk] = true; c.merged < maxChunks && c.done[c.merged]; c.merged++ {
-		for _, in := range c.step.instrs {
+		for _, in := range c.step.listed {
 			if in.active && in.val.rows.Sums && c.merged > 0 {
 				kernel.Axpy(in.out.data, 1, c.buffer(c.merged)[in.partial:][:in.out.size])
 			}

@@ -10,12 +10,17 @@
 // share out. Block sizes depend only on the function, and partial sums are
 // added in a fixed order, so results depend neither on the number of threads
 // nor on what was evaluated before.
+//
+// Within a block, or on whole arrays, neighbouring elementwise ops and reductions
+// form chains, which package fuse runs in registers. A chain reads slices, pads,
+// gathers and broadcasts where their elements lie.
 package exec
 
 import (
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/numeric/fuse"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
@@ -40,7 +45,9 @@ type value struct {
 	rows  ir.Rows
 	group int // rows of the arrays in each of rows.Count
 	cost  float64
+	link  *link // nil if it is not computed in a chain
 
+	single   bool      // it is held in float32
 	data     []float64 // of a leaf or a kept value
 	kept     bool
 	moved    bool // kept changed when the cache was last chosen
@@ -75,6 +82,7 @@ type Machine struct {
 	tilings  map[int]tiling
 	leading  ir.Table[int]
 	inputs   int
+	loops    fuse.Library
 
 	arena    []float64
 	packs    []kernel.Packed
@@ -197,16 +205,28 @@ func (m *Machine) valueOf(n *ir.Node) *value {
 		v = newLeaf(n, 1<<(firstInputBit+m.inputs%(64-firstInputBit)), n.Data.Dense)
 		m.inputs++
 	default:
-		args := make([]*value, len(n.Args))
-		for i, a := range n.Args {
-			if args[i] = m.valueOf(a); i > 0 || !n.Op.Compressed || a.CSR() == nil {
-				args[i] = m.dense(args[i])
-			}
-		}
-		v = m.newValue(n, args)
+		v = m.computed(n)
 	}
 	m.noteLeading(n)
 	m.values.Set(n, v)
+	return v
+}
+
+func (m *Machine) computed(n *ir.Node) *value {
+	l, operands := linkOf(n)
+	if l == nil {
+		operands = n.Args
+	}
+	args := make([]*value, len(operands))
+	for i, a := range operands {
+		if args[i] = m.valueOf(a); i > 0 || !n.Op.Compressed || a.CSR() == nil {
+			args[i] = m.dense(args[i])
+		}
+	}
+	v := m.newValue(n, args)
+	if v.link = l; l != nil && l.views != nil {
+		v.rows.Whole = func(k int) bool { return !cutAlike(l.views[k], args[k].node.Size(), v.rows.Count) }
+	}
 	return v
 }
 

@@ -43,10 +43,15 @@ func (p *Program) Run() {
 		}
 		w.lo, w.add = 0, false
 		for _, in := range s.instrs {
-			if in.active {
+			if !in.active {
+				continue
+			}
+			if in.chain == nil {
 				w.hi = in.val.rows.Count
-				m.execute(in, w)
-				in.val.valid = in.val.kept
+			}
+			m.execute(in, w)
+			for _, part := range in.parts {
+				part.val.valid = part.val.kept
 			}
 		}
 	}
@@ -69,14 +74,29 @@ func (p *Program) activate() bool {
 	for _, s := range p.results {
 		s.needed = true
 	}
-	for i := len(p.instrs) - 1; i >= 0; i-- {
-		in := &p.instrs[i]
-		in.active, in.out.needed = in.out.needed && !in.val.valid, false
-		if in.active {
-			for _, a := range in.args {
-				a.needed = true
+	for _, s := range slices.Backward(p.steps) {
+		for _, in := range slices.Backward(s.instrs) {
+			if in.activate(); in.active {
+				for _, a := range in.args {
+					a.needed = true
+				}
 			}
 		}
 	}
 	return true
+}
+
+func (in *instr) activate() {
+	c := in.chain
+	if c == nil {
+		in.active, in.out.needed = in.out.needed && !in.val.valid, false
+		return
+	}
+	in.active = false
+	for _, member := range c.members {
+		in.active, member.out.needed = in.active || member.out.needed && !member.val.valid, false
+	}
+	for _, member := range c.members {
+		member.active = in.active
+	}
 }

@@ -5,27 +5,44 @@ import (
 	"slices"
 )
 
-// instr computes one value within one program.
+// instr computes one value within one program or, if it has a chain, the values of its members.
 type instr struct {
-	val    *value
-	out    operand
-	args   []operand
-	run    func(w *worker)
-	loop   *step // nil outside a loop
-	active bool  // it has to run this time
+	val      *value
+	out      operand
+	chain    *chain
+	args     []operand
+	run      func(w *worker) // nil for a link
+	step     *step
+	loop     *step // nil outside a loop
+	position int32 // in the program
+	active   bool  // it has to run this time
 
 	reuses  *slot           // the operand that the result overwrites, if any
 	prepare func(w *worker) // optional: runs once before the loop
 	partial int             // where a sum over blocks gathers within a chunk's buffer
 }
 
+// parts visits the instructions of the values that in computes.
+func (in *instr) parts(yield func(int, *instr) bool) {
+	if in.chain == nil {
+		yield(0, in)
+		return
+	}
+	for i, member := range in.chain.members {
+		if !yield(i, member) {
+			return
+		}
+	}
+}
+
 // step is a run of instructions: one after the other on whole arrays, or, if
 // rows > 0, fused into a loop over blocks.
 type step struct {
-	instrs []*instr
+	listed []*instr // one for each value
+	instrs []*instr // as they run, with the links in chains
 	rows   int
 	tiling
-	partial int // elements of partial sums for each chunk
+	partial int // words of partial sums for each chunk
 }
 
 // placed is a value's position in a schedule. Stages alternate: even ones hold
@@ -136,7 +153,8 @@ func (m *Machine) schedule(values []*value) ([]instr, []*step) {
 			steps, first = append(steps, &step{}), i
 		}
 		s, in := steps[len(steps)-1], &instrs[i]
-		in.val, listed[i], s.instrs = p.val, in, listed[first:i+1]
+		in.val, in.step, in.position, listed[i] = p.val, s, int32(i), in
+		s.listed, s.instrs = listed[first:i+1], listed[first:i+1]
 		if p.stage%2 == 1 {
 			in.loop, s.rows, s.tiling = s, p.val.rows.Count, m.tiling(p.val.rows.Count)
 		}
