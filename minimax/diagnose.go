@@ -14,7 +14,7 @@ import (
 	"github.com/saddle-go/saddle/minimax/internal/accuracy"
 	"github.com/saddle-go/saddle/minimax/internal/asymptote"
 	"github.com/saddle-go/saddle/minimax/internal/auto"
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
@@ -130,12 +130,12 @@ func (r *run) boxed(reach float64) lagrange.Game {
 	g := r.Game
 	g.Blocks = slices.Clone(g.Blocks)
 	for i, b := range g.Blocks {
-		f := form.Of(b.Set, b.Hi-b.Lo)
-		if b.Dual || f.Kind != form.Free && f.Kind != form.Box {
+		f := geometry.Of(b.Set, b.Hi-b.Lo)
+		if b.Dual || !f.Separable() {
 			continue
 		}
 		box := set.Bounds{Lo: slices.Repeat([]float64{-reach}, b.Hi-b.Lo), Hi: slices.Repeat([]float64{reach}, b.Hi-b.Lo)}
-		for j := 0; f.Kind == form.Box && j < len(box.Lo); j++ {
+		for j := range box.Lo {
 			lo, hi := f.Interval(j)
 			box.Lo[j], box.Hi[j] = max(lo, -reach), min(hi, reach)
 		}

@@ -15,7 +15,7 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/support/memory"
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/set"
@@ -226,7 +226,7 @@ func (g game) players(z []float64) (x, y []float64) {
 
 // restricting returns nil for a set that is the whole space.
 func restricting(s set.Set, n int) set.Set {
-	if form.Of(s, n).Kind == form.Free {
+	if geometry.Of(s, n).Free() {
 		return nil
 	}
 	return s

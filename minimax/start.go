@@ -5,8 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/set"
-	"github.com/saddle-go/saddle/minimax/solver"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 )
 
 // startTries is the number of points that may take the place of the default start.
@@ -26,8 +25,11 @@ func (r *run) moveInside() {
 	try := func(depth func(at, order int) float64) bool {
 		for i, b := range r.shown {
 			if v := r.vars[i]; v.Start == nil {
-				order := squareOrder(v)
-				inside(z[b.Lo:b.Hi:b.Hi], b, func(at int) float64 { return depth(at, order) })
+				part, order := z[b.Lo:b.Hi:b.Hi], squareOrder(v)
+				for at := range part {
+					part[at] = depth(at, order)
+				}
+				geometry.Of(b.Set, len(part)).Inside(part)
 			}
 		}
 		if !kernel.Finite(r.problem.SharedField(z)) {
@@ -68,35 +70,5 @@ func diagonal(rest float64) func(at, order int) float64 {
 			return 1
 		}
 		return rest / float64(order)
-	}
-}
-
-// inside sets each coordinate at a signed depth, of at most about 1, from the point of
-// its interval that is nearest to 0. It then projects onto the whole set.
-func inside(z []float64, b solver.Block, depth func(at int) float64) {
-	d, _ := set.Describe(b.Set, len(z))
-	for i := range z {
-		z[i] = depth(i)
-	}
-	for g := 0; d.Bounder != nil && g < d.Groups; g++ {
-		for j := range d.Len {
-			v := &z[g*d.Stride+j*d.Step]
-			lo, hi := d.Bounder.Interval(j)
-			switch reach := min(1, (hi-lo)/2); {
-			case lo >= 0:
-				*v = lo + math.Abs(*v)*reach
-			case hi <= 0:
-				*v = hi - math.Abs(*v)*reach
-			default:
-				*v *= min(1, hi/2, -lo/2)
-			}
-		}
-	}
-	if d.NormBounder != nil {
-		_, radius := d.NormBounder.NormBound()
-		kernel.Scale(z, min(1, radius/float64(2*d.Len)), z)
-	}
-	if b.Set != nil {
-		b.Set.Project(z)
 	}
 }

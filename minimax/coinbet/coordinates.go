@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -21,10 +21,7 @@ type coordinates struct {
 }
 
 // separable reports whether a variable's set restricts each coordinate by itself.
-func separable(b solver.Block) bool {
-	kind := form.Of(b.Set, b.Hi-b.Lo).Kind
-	return kind == form.Free || kind == form.Box
-}
+func separable(b solver.Block) bool { return geometry.Of(b.Set, b.Hi-b.Lo).Separable() }
 
 func newCoordinates(s set.Set, start []float64) *coordinates {
 	all := func(v float64) []float64 { return slices.Repeat([]float64{v}, len(start)) }

@@ -3,8 +3,8 @@ package minibatch
 import (
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
-	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -17,23 +17,9 @@ type steepest struct {
 }
 
 func newSteepest(b solver.Block, rows int) steepest {
-	s := steepest{width: (b.Hi - b.Lo) / max(rows, 1), extent: math.Inf(1)}
-	d, _ := set.Describe(b.Set, b.Hi-b.Lo)
-	switch {
-	case d.NormBounder != nil:
-		_, radius := d.NormBounder.NormBound()
-		s.extent = 2 * radius
-	case d.Totaler != nil:
-		s.extent = math.Abs(d.Totaler.Total())
-	case d.Bounder != nil:
-		s.extent = 0
-		for i := range d.Len {
-			lo, hi := d.Bounder.Interval(i)
-			s.extent = max(s.extent, hi-lo)
-		}
-		s.signs = !math.IsInf(s.extent, 1)
-	}
-	return s
+	shape := geometry.Of(b.Set, b.Hi-b.Lo)
+	extent := shape.Diameter()
+	return steepest{width: (b.Hi - b.Lo) / max(rows, 1), signs: shape.Separable() && !math.IsInf(extent, 1), extent: extent}
 }
 
 // direct replaces the gradient g by the direction.

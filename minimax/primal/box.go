@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/saddle-go/saddle/minimax/set"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -30,19 +30,11 @@ func newBoxed(p solver.Problem) *boxed {
 	n := info.NX + info.NY
 	b := &boxed{Problem: p, nx: info.NX, lo: slices.Repeat([]float64{math.Inf(-1)}, n), hi: slices.Repeat([]float64{math.Inf(1)}, n), slope: make([]float64, info.NY)}
 	for _, block := range info.Blocks {
-		if block.Set == nil {
-			continue
-		}
-		d, ok := set.Describe(block.Set, block.Hi-block.Lo)
-		if !ok || d.Totaler != nil || d.NormBounder != nil || d.Cone {
+		shape := geometry.Of(block.Set, block.Hi-block.Lo)
+		if !shape.Separable() {
 			return nil
 		}
-		for g := 0; d.Bounder != nil && g < d.Groups; g++ {
-			for j := range d.Len {
-				i := block.Lo + g*d.Stride + j*d.Step
-				b.lo[i], b.hi[i] = d.Bounder.Interval(j)
-			}
-		}
+		shape.Intervals(b.lo[block.Lo:block.Hi], b.hi[block.Lo:block.Hi])
 	}
 	return b
 }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
@@ -35,7 +35,7 @@ func (r *Run) smooth() bool { return !r.info.Kinked || r.lifts() && !r.p.Lifted(
 // semidefinite reports whether a variable is in set.PSD, which the interior-point method
 // does not take, and the problem can be factorised.
 func (r *Run) semidefinite() bool {
-	return proxnewton.Fits(len(r.origin)) && slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return form.IsPSD(b.Set) })
+	return proxnewton.Fits(len(r.origin)) && slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return geometry.Of(b.Set, b.Hi-b.Lo).Semidefinite() })
 }
 
 // structured reports whether the interior-point method may be the best. On a small,

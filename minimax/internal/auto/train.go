@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/minibatch"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -130,7 +130,6 @@ func (r *Run) persistTrainer(s solver.State) bool {
 // boxed reports whether the problem has no constraints but bounds, which L-BFGS takes.
 func (r *Run) boxed() bool {
 	return !slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool {
-		kind := form.Of(b.Set, b.Hi-b.Lo).Kind
-		return b.Dual || kind != form.Free && kind != form.Box
+		return b.Dual || !geometry.Of(b.Set, b.Hi-b.Lo).Separable()
 	})
 }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -131,8 +131,8 @@ func Prior(start []float64) []float64 {
 
 // OnSimplex reports whether a variable's set is the probability simplex.
 func OnSimplex(b solver.Block) bool {
-	f := form.Of(b.Set, b.Hi-b.Lo)
-	return f.Kind == form.Simplex && f.Size == 1
+	f := geometry.Of(b.Set, b.Hi-b.Lo)
+	return f.Count == 1 && f.Simplex() == 1
 }
 
 // Diameter returns a set's greatest width along an axis or the main diagonal,

@@ -33,10 +33,10 @@ func (r *Run) startNonlinear() bool {
 	r.mu, r.muFall = firstMu*max(work/max(count, 1), curvatureWeight*scale*count/max(count, r.degree())), firstMuFall
 	for _, s := range r.sums { // the multiplier at which no member's force is negative
 		least := math.Inf(1)
-		for j := range s.len {
-			least = min(least, r.f[s.at(j)])
+		for j := range s.Len {
+			least = min(least, r.f[s.At(j)])
 		}
-		if r.unknowns[s.first].multiplier() {
+		if r.unknowns[s.First].multiplier() {
 			r.at.w[s.multiplier] = -least
 		}
 	}
@@ -78,11 +78,11 @@ func (r *Run) enter(push float64) {
 	}
 	for _, s := range r.sums {
 		free := s.total
-		for j := range s.len {
-			free -= r.unknowns[s.at(j)].lo
+		for j := range s.Len {
+			free -= r.unknowns[s.At(j)].lo
 		}
-		for j := range s.len {
-			room[s.at(j)] = min(room[s.at(j)], max(free, push)/float64(s.len))
+		for j := range s.Len {
+			room[s.At(j)] = min(room[s.At(j)], max(free, push)/float64(s.Len))
 		}
 	}
 	for _, row := range r.rows[:r.bounds] {
@@ -124,13 +124,13 @@ func (r *Run) enter(push float64) {
 // enterL1 moves w inside an ℓ1 ball, and shares what is left of the radius among its constraints.
 func (b round) enterL1(w []float64, push float64) {
 	norm := 0.0
-	for j := range b.len {
-		norm += math.Abs(w[b.at(j)])
+	for j := range b.Len {
+		norm += math.Abs(w[b.At(j)])
 	}
 	shrink := min(1, (1-push)*b.radius/norm)
-	for j := range b.len {
-		w[b.at(j)] *= shrink
-		w[b.moduli+j] = math.Abs(w[b.at(j)]) + (b.radius-shrink*norm)/float64(b.len+1)
+	for j := range b.Len {
+		w[b.At(j)] *= shrink
+		w[b.moduli+j] = math.Abs(w[b.At(j)]) + (b.radius-shrink*norm)/float64(b.Len+1)
 	}
 }
 
@@ -165,13 +165,13 @@ func (r *Run) findPrices() {
 		}
 	}
 	for _, s := range r.sums {
-		for j := range s.len {
-			r.price[s.at(j)] = 0
+		for j := range s.Len {
+			r.price[s.At(j)] = 0
 		}
 	}
 	for _, b := range r.rounds {
-		for j := 0; j < b.len && b.radius < farBound; j++ {
-			if r.price[b.at(j)] = 0; b.moduli > 0 {
+		for j := 0; j < b.Len && b.radius < farBound; j++ {
+			if r.price[b.At(j)] = 0; b.moduli > 0 {
 				r.price[b.moduli+j] = 0
 			}
 		}
@@ -193,17 +193,17 @@ func (r *Run) measure() (scale float64) {
 	}
 	for _, b := range r.rounds { // a move along the boundary mixes the members
 		largest := 0.0
-		for j := range b.len {
-			largest = max(largest, r.size[b.at(j)])
+		for j := range b.Len {
+			largest = max(largest, r.size[b.At(j)])
 		}
-		for j := 0; j < b.len && b.moduli == 0; j++ {
-			if i := b.at(j); !r.isPrice(i) {
+		for j := 0; j < b.Len && b.moduli == 0; j++ {
+			if i := b.At(j); !r.isPrice(i) {
 				r.size[i] = largest
 			}
 		}
 	}
 	// The multiplier of a hidden player's total is a level of the objective, and has its units.
-	levels := slices.DeleteFunc(slices.Clone(r.sums), func(s sum) bool { return !r.unknowns[s.first].multiplier() })
+	levels := slices.DeleteFunc(slices.Clone(r.sums), func(s sum) bool { return !r.unknowns[s.First].multiplier() })
 	for _, s := range levels {
 		r.size[s.multiplier] = 0
 	}

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
-	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -16,7 +16,7 @@ const (
 )
 
 // game is a problem in standard form: a function Φ(w), whose coordinates are held
-// only by intervals and second-order cones. w is z, then the Hessian's extra
+// only by intervals and cones. w is z, then the Hessian's extra
 // unknowns, then those that turn sums and ℓ1 balls into terms of Φ.
 type game struct {
 	p       solver.Problem
@@ -32,7 +32,8 @@ type game struct {
 	rounds   []round
 	rows     []row // the first bounds of them are intervals' ends, and the rest are cones'
 	bounds   int
-	cones    []cone
+	// product is all the rows' cones: the orthants of the bounds, then the curved ones, which are cones.
+	product, cones []cone
 }
 
 // unknown is one coordinate of w.
@@ -54,14 +55,9 @@ type link struct {
 	weight float64
 }
 
-// group is the coordinates first, first+step, ….
-type group struct{ first, step, len int }
-
-func (g group) at(j int) int { return g.first + j*g.step }
-
 // sum is a group of coordinates with a fixed total, and its multiplier.
 type sum struct {
-	group
+	geometry.Group
 	total      float64
 	multiplier int
 }
@@ -69,10 +65,10 @@ type sum struct {
 // absorb gives what rounding has left of the total to the largest member. A projection
 // would spread it over all, and lift some off their bounds.
 func (s sum) absorb(w []float64) {
-	lack, largest := s.total, s.first
-	for j := range s.len {
-		if lack -= w[s.at(j)]; math.Abs(w[s.at(j)]) > math.Abs(w[largest]) {
-			largest = s.at(j)
+	lack, largest := s.total, s.First
+	for j := range s.Len {
+		if lack -= w[s.At(j)]; math.Abs(w[s.At(j)]) > math.Abs(w[largest]) {
+			largest = s.At(j)
 		}
 	}
 	if math.Abs(lack) <= rounding*math.Abs(w[largest]) {
@@ -82,7 +78,7 @@ func (s sum) absorb(w []float64) {
 
 // round is a group of coordinates in a ball, or in a cone if the radius is infinite.
 type round struct {
-	group
+	geometry.Group
 	radius float64
 	moduli int // of an ℓ1 ball: the first of the unknowns that bound the members' moduli
 }
@@ -95,8 +91,30 @@ type row struct {
 
 func (r row) slack(w []float64) float64 { return r.dir*w[r.at] - r.level }
 
-// cone is the rows [lo, hi), of which the first is at least the norm of the rest.
-type cone struct{ lo, hi int }
+// cone is the rows [lo, hi), whose slacks lie in a Cone and belong to one side.
+type cone struct {
+	geometry.Cone
+	lo, hi int
+}
+
+// of returns the cone's part of a vector with an entry for each row, or nil for nil.
+func (c cone) of(v []float64) []float64 {
+	if v == nil {
+		return nil
+	}
+	return v[c.lo:c.hi]
+}
+
+// factors yields each factor of each cone, with its own rows.
+func (g *game) factors(yield func(cone) bool) {
+	for _, c := range g.product {
+		for lo, size := c.lo, (c.hi-c.lo)/c.Factors(); lo < c.hi; lo += size {
+			if !yield(cone{c.Cone, lo, lo + size}) {
+				return
+			}
+		}
+	}
+}
 
 // newGame returns an error that says why, if p has no standard form.
 func newGame(p solver.Problem, hessian solver.SparseHessian) (*game, error) {
@@ -125,7 +143,7 @@ func newGame(p solver.Problem, hessian solver.SparseHessian) (*game, error) {
 		g.unknowns = append(g.unknowns, unknown{side: sideOf[part], lo: math.Inf(-1), hi: math.Inf(1)})
 	}
 	for _, b := range info.Blocks {
-		if b.Set != nil && !g.confine(b) {
+		if !geometry.Of(b.Set, b.Hi-b.Lo).State(g, b.Lo) {
 			return nil, fmt.Errorf("the set of %q is not made of intervals, sums, balls or cones", b.Name)
 		}
 	}
@@ -133,99 +151,57 @@ func newGame(p solver.Problem, hessian solver.SparseHessian) (*game, error) {
 	return g, nil
 }
 
-// confine adds a variable's set, and reports whether it can.
-func (g *game) confine(b solver.Block) bool {
-	d, ok := set.Describe(b.Set, b.Hi-b.Lo)
-	for k := 0; ok && k < d.Groups; k++ {
-		members, nearest := group{b.Lo + k*d.Stride, d.Step, d.Len}, math.Inf(1)
-		for j := 0; d.Bounder != nil && j < d.Len; j++ {
-			u := &g.unknowns[members.at(j)]
-			u.lo, u.hi = d.Bounder.Interval(j)
-			nearest = min(nearest, -u.lo, u.hi)
-		}
-		switch {
-		case d.Totaler != nil:
-			g.addSum(members, d.Totaler.Total())
-		case d.Cone:
-			ok = math.IsInf(nearest, 1)
-			g.addCone(members)
-			g.rounds = append(g.rounds, round{members, math.Inf(1), 0})
-		case d.NormBounder != nil:
-			norm, radius := d.NormBounder.NormBound()
-			ok = norm == 1 || nearest >= radius
-			g.addBall(members, norm, radius)
-		}
-	}
-	return ok
+// Bound implements geometry.Form.
+func (g *game) Bound(i int, lo, hi float64) {
+	u := &g.unknowns[i]
+	u.lo, u.hi = max(u.lo, lo), min(u.hi, hi)
 }
 
-// addMultiplier adds the multiplier m, at least lo, of a constraint on the unknown
-// of, and the term of Φ that the constraint's constant part gives.
-func (g *game) addMultiplier(of int, lo, constant float64) (m int) {
+// AtMost implements geometry.Form. It adds the constraint's multiplier, and the term of Φ
+// that its level gives.
+func (g *game) AtMost(of int, level float64) {
 	u := g.unknowns[of]
-	g.unknowns = append(g.unknowns, unknown{side: -u.side, owner: u.owner, lo: lo, hi: math.Inf(1), slope: u.side * constant})
-	return len(g.unknowns) - 1
+	g.unknowns = append(g.unknowns, unknown{side: -u.side, owner: u.owner, hi: math.Inf(1), slope: -u.side * level})
 }
 
-// addTerm adds weight·w[j] to the constraint of the multiplier m.
-func (g *game) addTerm(m int, weight float64, j int) {
-	g.links = append(g.links, link{m, j, weight * g.unknowns[j].side})
+// Term implements geometry.Form.
+func (g *game) Term(weight float64, i int) {
+	g.links = append(g.links, link{len(g.unknowns) - 1, i, weight * g.unknowns[i].side})
 }
 
-func (g *game) addSum(members group, total float64) {
-	m := g.addMultiplier(members.first, math.Inf(-1), -total)
-	for j := range members.len {
-		g.addTerm(m, 1, members.at(j))
+// Sum implements geometry.Form.
+func (g *game) Sum(members geometry.Group, total float64) {
+	m := len(g.unknowns)
+	g.AtMost(members.First, total)
+	g.unknowns[m].lo = math.Inf(-1)
+	for j := range members.Len {
+		g.Term(1, members.At(j))
 	}
 	g.sums = append(g.sums, sum{members, total, m})
 }
 
-// addCone takes the cone's first row from head, or else from the first member.
-func (g *game) addCone(members group, head ...row) {
+// Cone implements geometry.Form. The cone implies the members' intervals.
+func (g *game) Cone(members geometry.Group, c geometry.Cone, radius float64) {
 	lo := len(g.rows)
-	g.rows = append(g.rows, head...)
-	for j := range members.len {
-		u := &g.unknowns[members.at(j)]
+	if !math.IsInf(radius, 1) {
+		g.rows = append(g.rows, row{at: members.First, level: -radius})
+	}
+	for j := range members.Len {
+		u := &g.unknowns[members.At(j)]
 		u.lo, u.hi = math.Inf(-1), math.Inf(1)
-		g.rows = append(g.rows, row{at: members.at(j), dir: 1})
+		g.rows = append(g.rows, row{at: members.At(j), dir: 1})
 	}
-	g.cones = append(g.cones, cone{lo, len(g.rows)})
+	g.cones, g.rounds = append(g.cones, cone{c, lo, len(g.rows)}), append(g.rounds, round{members, radius, 0})
 }
 
-func (g *game) addBall(members group, norm, radius float64) {
-	switch {
-	case math.IsInf(radius, 1):
-	case radius == 0 || members.len == 1:
-		for j := range members.len {
-			u := &g.unknowns[members.at(j)]
-			u.lo, u.hi = max(u.lo, -radius), min(u.hi, radius)
-		}
-	case norm == 2:
-		g.addCone(members, row{at: members.first, level: -radius})
-		g.rounds = append(g.rounds, round{members, radius, 0})
-	default:
-		g.rounds = append(g.rounds, round{members, radius, len(g.unknowns)})
-		g.addL1Ball(members, radius)
-	}
-}
-
-// addL1Ball states ±x ≤ t and Σt ≤ radius.
-func (g *game) addL1Ball(members group, radius float64) {
-	t, own := len(g.unknowns), g.unknowns[members.first]
-	for range members.len {
+// Moduli implements geometry.Form.
+func (g *game) Moduli(members geometry.Group, radius float64) int {
+	first, own := len(g.unknowns), g.unknowns[members.First]
+	for range members.Len {
 		g.unknowns = append(g.unknowns, unknown{side: own.side, owner: own.owner, lo: math.Inf(-1), hi: math.Inf(1)})
 	}
-	for j := range members.len {
-		for _, sign := range [...]float64{1, -1} {
-			m := g.addMultiplier(t, 0, 0)
-			g.addTerm(m, sign, members.at(j))
-			g.addTerm(m, -1, t+j)
-		}
-	}
-	m := g.addMultiplier(t, 0, -radius)
-	for j := range members.len {
-		g.addTerm(m, 1, t+j)
-	}
+	g.rounds = append(g.rounds, round{members, radius, first})
+	return first
 }
 
 // addBounds puts a row for each finite end of an interval before the cones' rows.
@@ -241,14 +217,25 @@ func (g *game) addBounds() {
 		}
 	}
 	g.bounds, g.rows = len(rows), append(rows, g.rows...)
+	for lo, hi := 0, 1; lo < g.bounds; hi++ {
+		if hi == g.bounds || g.mover(hi) != g.mover(lo) {
+			g.product, lo = append(g.product, cone{geometry.Orthant(hi - lo), lo, hi}), hi
+		}
+	}
 	for k := range g.cones {
 		g.cones[k].lo += g.bounds
 		g.cones[k].hi += g.bounds
 	}
+	g.product = append(g.product, g.cones...)
 }
 
 // degree is the number of products that make up the complementarity gap.
-func (g *game) degree() float64 { return float64(g.bounds + len(g.cones)) }
+func (g *game) degree() (n float64) {
+	for _, c := range g.product {
+		n += float64(c.Degree())
+	}
+	return n
+}
 
 // field writes F(w), which is side·∇Φ, and returns Φ(w). It is NaN outside the
 // objective's domain.

@@ -66,19 +66,11 @@ func (r *Run) centre(estimate []float64, sizes pair) {
 	for k, row := range r.rows {
 		slack[k], dual[k] = row.slack(r.at.w), row.dir*estimate[row.at]
 	}
-	each := func(visit func(k, end int, slackDepth, dualDepth float64)) {
-		for k := range r.bounds {
-			visit(k, k+1, slack[k], dual[k])
-		}
-		for _, c := range r.cones {
-			visit(c.lo, c.hi, depth(slack[c.lo:c.hi]), depth(dual[c.lo:c.hi]))
-		}
-	}
 	var worst pair
-	each(func(k, _ int, slackDepth, dualDepth float64) {
-		side, unit := r.mover(k), r.unit[r.rows[k].at]
-		worst[side], worst[1-side] = max(worst[side], -slackDepth/unit), max(worst[1-side], -dualDepth*unit)
-	})
+	for c := range r.factors {
+		side, unit := r.mover(c.lo), r.unit[r.rows[c.lo].at]
+		worst[side], worst[1-side] = max(worst[side], -c.Depth(c.of(slack))/unit), max(worst[1-side], -c.Depth(c.of(dual))*unit)
+	}
 	margin := pair{startMargin * max(worst[0], sizes[0]), startMargin * max(worst[1], sizes[1])}
 	for side, v := range margin { // an estimate that is only rounding says nothing of a side's size
 		if v < lostSide*margin[1-side] {
@@ -86,17 +78,16 @@ func (r *Run) centre(estimate []float64, sizes pair) {
 		}
 	}
 	margin = pair{cmp.Or(margin[0], margin[1], 1), cmp.Or(margin[1], margin[0], 1)}
-	each(func(k, end int, slackDepth, dualDepth float64) {
-		side, unit := r.mover(k), r.unit[r.rows[k].at]
-		slack[k] += max(margin[side]*unit-slackDepth, 0)
+	for c := range r.factors {
+		side, unit, depth := r.mover(c.lo), r.unit[r.rows[c.lo].at], c.Depth(c.of(slack))
+		c.Shift(c.of(slack), max(margin[side]*unit-depth, 0))
 		// A far bound starts with a small dual, or its product would swamp the others.
-		near := min(1, farSlack*margin[side]*unit/max(slackDepth, margin[side]*unit))
-		if near < 1 && (k < r.bounds || r.rows[k].dir == 0) {
-			clear(dual[k:end])
-			dualDepth = 0
+		near := min(1, farSlack*margin[side]*unit/max(depth, margin[side]*unit))
+		if near < 1 && (c.lo < r.bounds || r.rows[c.lo].dir == 0) {
+			clear(c.of(dual))
 		}
-		dual[k] += max(near*margin[1-side]/unit-dualDepth, 0)
-	})
+		c.Shift(c.of(dual), max(near*margin[1-side]/unit-c.Depth(c.of(dual)), 0))
+	}
 	r.rebalance()
 	r.room = r.extent()
 }

@@ -143,3 +143,14 @@ func (r *Run) lineSearch(d point, scale float64, unshifted bool) float64 {
 	}
 	return share
 }
+
+func tailNorm(x []float64) float64 { return math.Sqrt(dot(x[1:], x[1:])) }
+func depth(x []float64) float64    { return x[0] - tailNorm(x) }
+func rootDet(x []float64) float64  { return math.Sqrt(depth(x)) * math.Sqrt(x[0]+tailNorm(x)) }
+
+func dot(x, y []float64) (sum float64) {
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}

@@ -3,6 +3,7 @@ package interior
 import (
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
 
@@ -25,21 +26,21 @@ func (p point) copyFrom(q point) {
 // newton finds primal-dual Newton steps from one point.
 type newton struct {
 	*system
-	at       point
-	f        []float64 // F(w)
-	value    float64   // Φ(w)
-	force    []float64 // F(w) − Gᵀ·dual
-	scalings []scaling // of the cones
-	pull     []float64 // of each row: the step in its dual if its slack did not move
-	rhs      []float64
-	work     [3][]float64 // as long as a cone
+	at     point
+	f      []float64 // F(w)
+	value  float64   // Φ(w)
+	force  []float64 // F(w) − Gᵀ·dual
+	weight []float64 // of each row: the diagonal of its cone's curvature
+	pull   []float64 // of each row: the step in its dual if its slack did not move
+	rhs    []float64
+	work   [2][]float64 // as long as a cone
 }
 
 func newNewton(s *system) *newton {
 	n := &newton{system: s, at: s.newPoint(), f: s.vector(), force: s.vector(), rhs: s.vector(), pull: make([]float64, len(s.rows))}
-	points, longest := make([]float64, len(s.rows)-s.bounds), 0
+	n.weight = make([]float64, len(s.rows))
+	longest := 1
 	for _, c := range s.cones {
-		n.scalings = append(n.scalings, scaling{point: points[c.lo-s.bounds : c.hi-s.bounds]})
 		longest = max(longest, c.hi-c.lo)
 	}
 	for k := range n.work {
@@ -56,20 +57,20 @@ func (n *newton) evaluate() bool {
 	return !math.IsNaN(n.value) && !math.IsInf(n.value, 0)
 }
 
+// curvature returns where a cone writes its part of D.
+func (n *newton) curvature(c cone) geometry.Curvature {
+	lo, hi := max(c.lo-n.bounds, 0), max(c.hi-n.bounds, 0)
+	return geometry.Curvature{Diag: c.of(n.weight), Up: n.up[lo:hi], Down: n.down[lo:hi]}
+}
+
 // barrier sets D to the barrier's curvature at the point.
 func (n *newton) barrier() {
-	clear(n.diag)
-	for k, r := range n.rows[:n.bounds] {
-		n.diag[r.at] += n.at.dual[k] / n.at.slack[k]
+	for _, c := range n.product {
+		c.Fit(n.curvature(c), c.of(n.at.slack), c.of(n.at.dual))
 	}
-	for k, c := range n.cones {
-		w := &n.scalings[k]
-		w.fit(n.at.slack[c.lo:c.hi], n.at.dual[c.lo:c.hi])
-		base, stretch := 1/(w.size*w.size), w.point[0]+tailNorm(w.point)
-		for _, r := range n.rows[c.lo:c.hi] {
-			n.diag[r.at] += r.dir * base
-		}
-		spectral(n.up[c.lo-n.bounds:], n.down[c.lo-n.bounds:], w.point, base*(stretch*stretch-1), base*(1-1/(stretch*stretch)))
+	clear(n.diag)
+	for k, r := range n.rows {
+		n.diag[r.at] += r.dir * r.dir * n.weight[k]
 	}
 }
 
@@ -102,46 +103,18 @@ func (n *newton) follow(d point, force []float64, goal float64) float64 {
 
 // aim sets pull from the linearised slack∘dual = mu.
 func (n *newton) aim(mu float64, predicted *point) {
-	slack, dual := n.at.slack, n.at.dual
-	for k := range n.bounds {
-		target := mu
-		if predicted != nil {
-			target -= predicted.slack[k] * predicted.dual[k]
-		}
-		n.pull[k] = target/slack[k] - dual[k]
+	if predicted == nil {
+		predicted = &point{}
 	}
-	for k, c := range n.cones {
-		w, pull := &n.scalings[k], n.pull[c.lo:c.hi]
-		scaled := n.work[0][:len(pull)]
-		if clear(pull); predicted != nil {
-			linalg.Scale(pull, -1, predicted.dual[c.lo:c.hi])
-			copy(scaled, predicted.slack[c.lo:c.hi])
-			w.apply(pull, 1)
-			w.apply(scaled, -1)
-			jordan(scaled, pull)
-		}
-		pull[0] += mu
-		copy(scaled, dual[c.lo:c.hi])
-		w.apply(scaled, 1)
-		unjordan(scaled, pull)
-		w.apply(pull, -1)
-		linalg.Axpy(pull, -1, dual[c.lo:c.hi])
+	for _, c := range n.product {
+		c.Aim(c.of(n.pull), c.of(n.at.slack), c.of(n.at.dual), mu, c.of(predicted.slack), c.of(predicted.dual))
 	}
 }
 
 // respond sets the step in the duals from that in the slacks.
 func (n *newton) respond(d point) {
-	for k := range n.bounds {
-		d.dual[k] = n.pull[k] - n.at.dual[k]/n.at.slack[k]*d.slack[k]
-	}
-	for k, c := range n.cones {
-		dual := d.dual[c.lo:c.hi]
-		copy(dual, d.slack[c.lo:c.hi])
-		n.scalings[k].apply(dual, -1)
-		n.scalings[k].apply(dual, -1)
-		for j, v := range dual {
-			dual[j] = n.pull[c.lo+j] - v
-		}
+	for _, c := range n.product {
+		c.Respond(c.of(d.dual), c.of(n.pull), c.of(d.slack), c.of(n.at.slack), c.of(n.at.dual))
 	}
 }
 
@@ -163,19 +136,10 @@ func (g *game) mover(k int) int { return index(g.unknowns[g.rows[k].at].side) }
 // side's rows, first leave their cones.
 func (n *newton) reach(d point) (slacks, duals pair) {
 	slacks, duals = pair{math.Inf(1), math.Inf(1)}, pair{math.Inf(1), math.Inf(1)}
-	for k := range n.bounds {
-		side := n.mover(k)
-		if n.at.slack[k] < -d.slack[k]*slacks[side] {
-			slacks[side] = -n.at.slack[k] / d.slack[k]
-		}
-		if n.at.dual[k] < -d.dual[k]*duals[side] {
-			duals[side] = -n.at.dual[k] / d.dual[k]
-		}
-	}
-	for _, c := range n.cones {
+	for _, c := range n.product {
 		side := n.mover(c.lo)
-		slacks[side] = min(slacks[side], coneReach(n.at.slack[c.lo:c.hi], d.slack[c.lo:c.hi]))
-		duals[side] = min(duals[side], coneReach(n.at.dual[c.lo:c.hi], d.dual[c.lo:c.hi]))
+		slacks[side] = c.Reach(c.of(n.at.slack), c.of(d.slack), slacks[side])
+		duals[side] = c.Reach(c.of(n.at.dual), c.of(d.dual), duals[side])
 	}
 	return slacks, duals
 }
@@ -195,7 +159,7 @@ func (n *newton) take(to, d point, shares pair) {
 // inside reports whether rounding has left every slack and dual inside its cone.
 func (g *game) inside(p point) bool {
 	for _, c := range g.cones {
-		if !(depth(p.slack[c.lo:c.hi]) > 0 && depth(p.dual[c.lo:c.hi]) > 0) {
+		if !(c.Depth(c.of(p.slack)) > 0 && c.Depth(c.of(p.dual)) > 0) {
 			return false
 		}
 	}

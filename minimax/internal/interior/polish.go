@@ -19,51 +19,20 @@ func (r *Run) face(jump, w, f, tau []float64) {
 	clear(r.up)
 	clear(r.down)
 	linalg.Scale(r.rhs, -1, r.f)
-	pin := func(i int, to float64) { jump[i], r.diag[i] = to-w[i], pinned/(r.unit[i]*r.unit[i]) }
-	for _, row := range r.rows[:r.bounds] {
-		if i := row.at; row.slack(w) <= tau[i]*row.dir*f[i] {
-			pin(i, row.dir*row.level)
-		}
-	}
-	for _, c := range r.cones {
-		rows := r.rows[c.lo:c.hi]
-		u, off, t := r.work[0][:len(rows)], r.work[1][:len(rows)], tau[rows[0].at]
+	for c := range r.factors {
+		rows, h := r.rows[c.lo:c.hi], r.curvature(c)
+		u, force, t, unit := r.work[0][:len(rows)], r.work[1][:len(rows)], tau[rows[0].at], r.unit[rows[0].at]
 		for j, row := range rows {
-			u[j] = row.slack(w) - t*row.dir*f[row.at]
+			force[j] = row.slack(w)
+			u[j] = force[j] - t*row.dir*f[row.at]
 		}
-		tail, ball := tailNorm(u), rows[0].dir == 0
-		if tail <= u[0] {
-			continue
-		}
-		if tail <= -u[0] {
-			for _, row := range rows {
-				pin(row.at, 0)
-			}
-			continue
-		}
-		// The projection's slope is 0 across the boundary, 1 along a cone's ray, and keep in
-		// the other directions.
-		head := (u[0] + tail) / 2
-		if ball {
-			head = u[0]
-		}
-		keep := head / tail
-		base, stiff := (1-keep)/keep/t, coneStiffness/(r.unit[rows[0].at]*r.unit[rows[0].at])
-		up, down := r.up[c.lo-r.bounds:][:len(u)], r.down[c.lo-r.bounds:][:len(u)]
-		if ball {
-			spectral(up, down, u, stiff+base, 0)
-		} else {
-			spectral(up, down, u, stiff+base, base)
-		}
+		held, surface := c.Face(h, force, u, t, coneStiffness/(unit*unit))
 		for j, row := range rows {
-			off[j] = row.slack(w) - keep*u[j]
-		}
-		off[0] = rows[0].slack(w) - head
-		across, along := dot(up, off), dot(down, off)
-		for j, row := range rows {
-			if row.dir != 0 {
-				r.diag[row.at] = base
-				r.rhs[row.at] = f[row.at] - r.f[row.at] - (base+1/t)*off[j] - across*up[j] + along*down[j]
+			switch i := row.at; {
+			case held:
+				jump[i], r.diag[i] = row.dir*row.level-w[i], pinned/(r.unit[i]*r.unit[i])
+			case surface && row.dir != 0:
+				r.diag[i], r.rhs[i] = h.Diag[j], f[i]-r.f[i]+force[j]
 			}
 		}
 	}
@@ -80,16 +49,11 @@ func (r *Run) project(w []float64) {
 		for j, row := range rows {
 			u[j] = row.slack(w)
 		}
-		tail, head := tailNorm(u), u[0]
-		if tail <= head {
-			continue
-		}
-		if rows[0].dir != 0 {
-			head = max(head+tail, 0) / 2
-			w[rows[0].at] = head
-		}
-		for _, row := range rows[1:] {
-			w[row.at] *= head / max(tail, math.SmallestNonzeroFloat64)
+		c.Project(u)
+		for j, row := range rows {
+			if row.dir != 0 {
+				w[row.at] = u[j]
+			}
 		}
 	}
 }

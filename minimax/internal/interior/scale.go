@@ -4,39 +4,18 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle-go/saddle/minimax/internal/scale"
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
 
 // equilibrate brings the largest entry of each row of ∇²Φ towards 1, by Ruiz's
 // iteration from the present units.
 func (s *system) equilibrate(passes int, floor float64) {
-	top := s.residual
-	for range passes {
-		for i, unit := range s.unit {
-			most := math.Abs(s.own[i]) * unit * unit
-			cols, entries := s.row(i)
-			for k, j := range cols {
-				v := math.Abs(entries[k]) * unit * s.unit[j]
-				if v > most {
-					most = v
-				}
-				if v > top[j] {
-					top[j] = v
-				}
-			}
-			top[i] = most
-		}
-		even := true
-		for i, most := range top {
-			if most > floor {
-				s.unit[i] = min(s.unit[i]/math.Sqrt(most), maxUnit)
-				even = even && most < evenRows && most > 1/evenRows
-			}
-		}
-		if s.p.Poll(); even {
-			break
-		}
-	}
+	lower := scale.Lower{Ptr: s.ptr, Idx: s.idx, Values: s.values, Diagonal: s.own}
+	scale.Ruiz{Passes: passes, Within: 2, Floor: floor, Most: maxUnit, Work: s.residual}.Refine(s.unit, func(top, unit []float64) {
+		lower.Largest(top, unit)
+		s.p.Poll()
+	})
 	for _, c := range s.cones { // a cone stays one only if its coordinates share a unit
 		least := math.Inf(1)
 		for _, r := range s.rows[c.lo:c.hi] {
@@ -139,45 +118,14 @@ func rootMeanSquare(v []float64) float64 {
 	return linalg.Norm(v) / math.Sqrt(float64(max(len(v), 1)))
 }
 
-// level sets the units so that the entries of each row of ∇²Φ have a geometric mean
-// near 1, as Curtis and Reid do. Unlike Ruiz's iteration alone, that undoes any scaling
-// of rows and columns.
+// level sets the units afresh, by the scaling of Curtis and Reid.
 func (s *system) level(passes int) {
-	logs, count := s.vector(), s.vector()
-	each := func(visit func(i, j int, v float64)) {
-		for i, v := range s.own {
-			if v != 0 && !s.unknowns[i].fixed() {
-				visit(i, i, v)
-			}
-			cols, entries := s.row(i)
-			for k, j := range cols {
-				if entries[k] != 0 {
-					visit(i, int(j), entries[k])
-				}
-			}
+	own := slices.Clone(s.own)
+	for i := range own {
+		if s.unknowns[i].fixed() { // its diagonal entry only keeps the matrix regular
+			own[i] = 0
 		}
 	}
-	power := s.unit
-	clear(power)
-	for pass := range 2 * passes {
-		clear(logs)
-		clear(count)
-		each(func(i, j int, v float64) {
-			_, exponent := math.Frexp(v)
-			e := float64(exponent) + power[i] + power[j]
-			if e < -negligibleExponent {
-				return
-			}
-			logs[i], count[i] = logs[i]+e, count[i]+1
-			logs[j], count[j] = logs[j]+e, count[j]+1
-		})
-		for i, n := range count {
-			if n > 0 && index(s.unknowns[i].side) != pass%2 {
-				power[i] -= logs[i] / n
-			}
-		}
-	}
-	for i, p := range power {
-		s.unit[i] = math.Exp2(p)
-	}
+	lower := scale.Lower{Ptr: s.ptr, Idx: s.idx, Values: s.values, Diagonal: own}
+	lower.CurtisReid(s.unit, passes, func(i int) bool { return s.unknowns[i].side == follower })
 }

@@ -105,14 +105,14 @@ func (s *Solution) findMultipliers() {
 			continue
 		}
 		b.enterL1(w, 0)
-		prices, top := w[b.moduli+b.len:], 0.0
-		for j := range b.len {
-			top = max(top, math.Abs(r.f[b.at(j)]))
+		prices, top := w[b.moduli+b.Len:], 0.0
+		for j := range b.Len {
+			top = max(top, math.Abs(r.f[b.At(j)]))
 		}
-		for j := range b.len {
-			prices[2*j], prices[2*j+1] = (top-r.f[b.at(j)])/2, (top+r.f[b.at(j)])/2
+		for j := range b.Len {
+			prices[2*j], prices[2*j+1] = (top-r.f[b.At(j)])/2, (top+r.f[b.At(j)])/2
 		}
-		prices[2*b.len] = top
+		prices[2*b.Len] = top
 	}
 }
 
@@ -121,16 +121,16 @@ func (s *Solution) findMultipliers() {
 func (s *Solution) price(sum sum) (middle float64) {
 	r := s.run
 	var reach, mass float64
-	for j := range sum.len {
-		i := sum.at(j)
+	for j := range sum.Len {
+		i := sum.At(j)
 		reach, mass = max(reach, math.Abs(r.f[i])+math.Abs(s.w[i])/(r.unit[i]*r.unit[i])), mass+math.Abs(s.w[i])
 	}
 	for _, total := range [...]float64{sum.total - rounding*mass, sum.total + rounding*mass} {
 		lo, hi := -2*reach, 2*reach
 		for range bisections {
 			m, reached := (lo+hi)/2, 0.0
-			for j := range sum.len {
-				i := sum.at(j)
+			for j := range sum.Len {
+				i := sum.At(j)
 				reached += min(max(s.w[i]-r.unit[i]*r.unit[i]*(r.f[i]+m), r.unknowns[i].lo), r.unknowns[i].hi)
 			}
 			if reached > total {

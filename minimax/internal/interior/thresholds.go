@@ -14,14 +14,12 @@ const (
 
 // Equilibration.
 const (
-	levelPasses        = 4     // of Curtis and Reid's scaling
-	negligibleExponent = 24    // it ignores entries this many bits below the rest
-	firstPasses        = 10    // of Ruiz's iteration, on a constant matrix
-	laterPasses        = 2     // and at each step on any other
-	evenRows           = 2.0   // rows within this factor of 1 end it early
-	maxUnit            = 1e100 // keeps the square of a unit finite
-	maxBalance         = 1e3   // the most by which the units may favour one side
-	convexSlack        = 1e-6  // wrong curvature that rounded data can explain
+	levelPasses = 4     // of Curtis and Reid's scaling
+	firstPasses = 10    // of Ruiz's iteration, on a constant matrix
+	laterPasses = 2     // and at each step on any other
+	maxUnit     = 1e100 // keeps the square of a unit finite
+	maxBalance  = 1e3   // the most by which the units may favour one side
+	convexSlack = 1e-6  // wrong curvature that rounded data can explain
 )
 
 // Regularisation and refinement.

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
@@ -100,10 +101,10 @@ func (r *Run) sizesAt(w []float64, linearised bool) []float64 {
 			}
 		}
 	}
-	settle := func(members group, extent float64) {
+	settle := func(members geometry.Group, extent float64) {
 		var sum, n, start float64
-		for j := range members.len {
-			i := members.at(j)
+		for j := range members.Len {
+			i := members.At(j)
 			sum, n, start = sum+logs[i], n+count[i], max(start, math.Abs(r.at.w[i]))
 		}
 		size := 1.0
@@ -115,23 +116,23 @@ func (r *Run) sizesAt(w []float64, linearised bool) []float64 {
 		if start > 0 && extent > ordinary*start { // where the objective is flat, the estimate is far too large
 			size = min(size, max(start/ordinary, 1))
 		}
-		if size > 1/ordinary && size < ordinary || r.unknowns[members.first].multiplier() {
+		if size > 1/ordinary && size < ordinary || r.unknowns[members.First].multiplier() {
 			size = 1
 		}
-		for j := range members.len {
-			sizes[members.at(j)] = cmp.Or(min(size, extent, farBound), 1)
+		for j := range members.Len {
+			sizes[members.At(j)] = cmp.Or(min(size, extent, farBound), 1)
 		}
 	}
 	for i, u := range r.unknowns {
-		settle(group{i, 1, 1}, u.hi-u.lo)
+		settle(geometry.Group{First: i, Step: 1, Len: 1}, u.hi-u.lo)
 	}
 	for _, s := range r.sums {
-		settle(s.group, cmp.Or(math.Abs(s.total), 1))
+		settle(s.Group, cmp.Or(math.Abs(s.total), 1))
 	}
 	for _, b := range r.rounds {
-		settle(b.group, b.radius)
-		for j := 0; b.moduli > 0 && j < b.len; j++ {
-			sizes[b.moduli+j] = sizes[b.first]
+		settle(b.Group, b.radius)
+		for j := 0; b.moduli > 0 && j < b.Len; j++ {
+			sizes[b.moduli+j] = sizes[b.First]
 		}
 	}
 	return sizes
@@ -152,21 +153,21 @@ func (r *Run) sizeLoose() {
 	if r.terms(tied, r.unit); !slices.Contains(tied, 0) || !r.evaluate() {
 		return
 	}
-	settle := func(members group, extent float64) {
+	settle := func(members geometry.Group, extent float64) {
 		force := 0.0
-		for j := range members.len {
-			if force = max(force, math.Abs(r.f[members.at(j)])); tied[members.at(j)] != 0 {
+		for j := range members.Len {
+			if force = max(force, math.Abs(r.f[members.At(j)])); tied[members.At(j)] != 0 {
 				return
 			}
 		}
-		for j := 0; j < members.len && force > 0 && extent < farBound; j++ {
-			r.unit[members.at(j)] = min(math.Sqrt(extent/force), maxUnit)
+		for j := 0; j < members.Len && force > 0 && extent < farBound; j++ {
+			r.unit[members.At(j)] = min(math.Sqrt(extent/force), maxUnit)
 		}
 	}
 	for i, u := range r.unknowns {
-		settle(group{i, 1, 1}, u.hi-u.lo)
+		settle(geometry.Group{First: i, Step: 1, Len: 1}, u.hi-u.lo)
 	}
 	for _, b := range r.rounds {
-		settle(b.group, b.radius)
+		settle(b.Group, b.radius)
 	}
 }

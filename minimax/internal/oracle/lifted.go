@@ -12,6 +12,7 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/lift"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -124,23 +125,8 @@ func newLifted(p *Problem) *Lifted {
 
 // extent returns an interval that holds every coordinate of a variable.
 func extent(b solver.Block) ir.Interval {
-	r := ir.Reals
-	d, _ := set.Describe(b.Set, b.Hi-b.Lo)
-	if d.Bounder != nil {
-		r.Lo, r.Hi = r.Hi, r.Lo
-		for i := range d.Len {
-			lo, hi := d.Bounder.Interval(i)
-			r.Lo, r.Hi = min(r.Lo, lo), max(r.Hi, hi)
-		}
-	}
-	if d.Totaler != nil && r.Lo >= 0 {
-		r.Hi = min(r.Hi, d.Totaler.Total())
-	}
-	if d.NormBounder != nil {
-		_, radius := d.NormBounder.NormBound()
-		r.Lo, r.Hi = max(r.Lo, -radius), min(r.Hi, radius)
-	}
-	return r
+	lo, hi := geometry.Of(b.Set, b.Hi-b.Lo).Hull()
+	return ir.Interval{Lo: lo, Hi: hi}
 }
 
 func hiddenSet(h lift.Hidden) set.Set {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -15,8 +15,8 @@ import (
 type ownRows struct {
 	whole, part solver.Info
 	rows        []solver.Rows
-	cut         bool        // part has the sets of these rows
-	boxes       []form.Form // of the blocks whose limits differ between rows
+	cut         bool             // part has the sets of these rows
+	boxes       []geometry.Shape // of the blocks whose limits differ between rows
 }
 
 // newOwnRows returns nil if there is no such variable.
@@ -24,7 +24,7 @@ func newOwnRows(whole solver.Info, sizes []int, rows []solver.Rows) *ownRows {
 	if !slices.ContainsFunc(whole.Blocks, func(b solver.Block) bool { return b.PerSample }) {
 		return nil
 	}
-	o := &ownRows{whole: whole, part: whole, rows: rows, boxes: make([]form.Form, len(whole.Blocks))}
+	o := &ownRows{whole: whole, part: whole, rows: rows, boxes: make([]geometry.Shape, len(whole.Blocks))}
 	o.part.Blocks, o.part.Samples, o.part.NX = slices.Clone(whole.Blocks), slices.Clone(sizes), 0
 	dim := 0
 	for i, b := range whole.Blocks {
@@ -65,8 +65,8 @@ func (o *ownRows) cutSets() error {
 			part.Set = set.Rows{Count: s.Count / samples * len(index), Each: s.Each}
 			continue
 		}
-		if o.boxes[i].Kind != form.Box {
-			if o.boxes[i] = form.Of(b.Set, b.Hi-b.Lo); o.boxes[i].Kind != form.Box {
+		if !o.boxes[i].Separable() {
+			if o.boxes[i] = geometry.Of(b.Set, b.Hi-b.Lo); !o.boxes[i].Separable() {
 				return fmt.Errorf("the set of the variable %q, a %T, may tie its samples together, so a minibatch has no part of it; use a Box, Bounds, or Rows with a set for each sample", b.Name, b.Set)
 			}
 			part.Set = set.Bounds{Lo: make([]float64, part.Hi-part.Lo), Hi: make([]float64, part.Hi-part.Lo)}

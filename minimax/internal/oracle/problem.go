@@ -10,7 +10,7 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/internal/form"
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -210,7 +210,7 @@ func (p *Problem) Residual(z []float64) float64 {
 func (p *Problem) LinearGap(z, field []float64) float64 {
 	if p.supporters == nil {
 		for _, b := range p.info.Blocks {
-			p.supporters = append(p.supporters, form.Supporter(b.Set, b.Hi-b.Lo))
+			p.supporters = append(p.supporters, geometry.Supporter(b.Set, b.Hi-b.Lo))
 		}
 	}
 	if p.info.TwoLosses || slices.ContainsFunc(p.supporters, func(s set.Supporter) bool { return s == nil }) {

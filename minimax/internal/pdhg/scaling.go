@@ -3,6 +3,7 @@ package pdhg
 import (
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/scale"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -49,11 +50,11 @@ func (m *metric) rate(player int) float64 {
 // equilibrate returns the shape that Ruiz's scaling, and then Pock and Chambolle's, give
 // to the coupling in m. Scaled by it, the coupling has a norm of at most 1.
 func equilibrate(p solver.Problem, s *space, m *matrix) []float64 {
-	scale, size := s.vector(), s.vector()
-	linalg.Fill(scale, 1)
-	measure := func(summed bool) {
+	unit, size := s.vector(), s.vector()
+	linalg.Fill(unit, 1)
+	measure := func(size []float64, summed bool) {
 		for player := range 2 {
-			b, other, size := &m.blocks[player][1-player], s.of(1-player, scale), s.of(player, size)
+			b, other, size := &m.blocks[player][1-player], s.of(1-player, unit), s.of(player, size)
 			for i := range size {
 				size[i] = b.rowNorm(i, other, summed)
 			}
@@ -61,20 +62,14 @@ func equilibrate(p solver.Problem, s *space, m *matrix) []float64 {
 		s.level(size)
 		p.Poll()
 	}
-	for pass, settled := 0, false; pass < ruizPasses && !settled; pass++ {
-		measure(false)
-		settled = true
-		for i, v := range size {
-			if v *= scale[i]; v > 0 {
-				scale[i] /= math.Sqrt(v)
-				settled = settled && v < ruizSettled && v > 1/ruizSettled
-			}
-		}
-	}
-	measure(true)
+	scale.Ruiz{Passes: 10, Within: 1.2, Work: size}.Refine(unit, func(top, unit []float64) {
+		measure(top, false)
+		linalg.Mul(top, top, unit)
+	})
+	measure(size, true)
 	least := math.Inf(1)
 	for i := range size {
-		if size[i] /= scale[i]; size[i] > 0 {
+		if size[i] /= unit[i]; size[i] > 0 {
 			least = min(least, size[i])
 		}
 	}
@@ -89,34 +84,34 @@ func equilibrate(p solver.Problem, s *space, m *matrix) []float64 {
 	return size
 }
 
-// rowNorm returns the sum, or else the largest, of row i's magnitudes times scale.
-func (b *block) rowNorm(i int, scale []float64, summed bool) (norm float64) {
+// rowNorm returns the sum, or else the largest, of row i's magnitudes times unit.
+func (b *block) rowNorm(i int, unit []float64, summed bool) (norm float64) {
 	k, end := b.ptr[i], b.ptr[i+1]
 	if b.runs == nil || b.runs[i][1] == 0 {
-		return sparseNorm(0, b.idx[k:end], b.val[k:end], scale, summed)
+		return sparseNorm(0, b.idx[k:end], b.val[k:end], unit, summed)
 	}
 	from, to := b.runs[i][0], b.runs[i][1]
-	sum, norm := linalg.Magnitudes(b.val[from:to], scale[b.idx[from]:][:to-from])
+	sum, norm := linalg.Magnitudes(b.val[from:to], unit[b.idx[from]:][:to-from])
 	if summed {
 		norm = sum
 	}
-	norm = sparseNorm(norm, b.idx[k:from], b.val[k:from], scale, summed)
-	return sparseNorm(norm, b.idx[to:end], b.val[to:end], scale, summed)
+	norm = sparseNorm(norm, b.idx[k:from], b.val[k:from], unit, summed)
+	return sparseNorm(norm, b.idx[to:end], b.val[to:end], unit, summed)
 }
 
 // sparseNorm takes more entries into a rowNorm.
-func sparseNorm(norm float64, idx []int32, val, scale []float64, summed bool) float64 {
+func sparseNorm(norm float64, idx []int32, val, unit []float64, summed bool) float64 {
 	val = val[:len(idx)]
 	if summed {
 		for k, j := range idx {
-			norm += math.Abs(val[k]) * scale[j]
+			norm += math.Abs(val[k]) * unit[j]
 		}
 		return norm
 	}
 	// Magnitudes are ordered as their bits, whose comparison needs no branch.
 	top := math.Float64bits(norm)
 	for k, j := range idx {
-		top = max(top, math.Float64bits(val[k]*scale[j])&^(1<<63))
+		top = max(top, math.Float64bits(val[k]*unit[j])&^(1<<63))
 	}
 	return math.Float64frombits(top)
 }

@@ -3,8 +3,8 @@ package pdhg
 import (
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
-	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -32,23 +32,18 @@ type space struct {
 
 // jointSet is a variable whose set is not a product of intervals.
 type jointSet struct {
-	set.Set
-	set.Description
+	geometry.Shape
 	lo, hi int
 
-	// For separated balls: their radius, which is otherwise 0, where the problem has them, and scratch.
-	radius                           float64
+	// For separated balls: their projection, which is otherwise nil, and where the problem has them.
+	balls                            *geometry.Balls
 	source, sourceStride, sourceStep int
-	work                             []float64
 }
 
 // round reports whether the groups lie in Euclidean balls.
 func (j jointSet) round() bool {
-	if j.NormBounder == nil {
-		return false
-	}
-	p, _ := j.NormBounder.NormBound()
-	return p == 2
+	radius, _ := j.Ball()
+	return radius < math.Inf(1)
 }
 
 func newSpace(info solver.Info, extra [2]int, z []float64) *space {
@@ -67,24 +62,10 @@ func newSpace(info solver.Info, extra [2]int, z []float64) *space {
 		if b.Lo >= info.NX {
 			b.Lo, player = b.Lo+extra[minimiser], maximiser
 		}
-		if box, ok := b.Set.(set.Box); ok { // Describe's probes would cost as much as several iterations
-			linalg.Fill(s.lo[b.Lo:][:size], box.Lo)
-			linalg.Fill(s.hi[b.Lo:][:size], box.Hi)
-			continue
-		}
-		d, ok := set.Describe(b.Set, size)
-		if !ok {
-			d = set.Description{Groups: 1, Len: size, Step: 1}
-		}
-		if d.Bounder == nil || d.Totaler != nil || d.NormBounder != nil {
-			s.joint[player] = append(s.joint[player], jointSet{Set: b.Set, Description: d, lo: b.Lo, hi: b.Lo + size, sourceStride: d.Stride, sourceStep: d.Step})
-			continue
-		}
-		for g := range d.Groups {
-			for j := range d.Len {
-				i := b.Lo + g*d.Stride + j*d.Step
-				s.lo[i], s.hi[i] = d.Bounder.Interval(j)
-			}
+		if shape := geometry.Of(b.Set, size); shape.Separable() {
+			shape.Intervals(s.lo[b.Lo:][:size], s.hi[b.Lo:][:size])
+		} else {
+			s.joint[player] = append(s.joint[player], jointSet{Shape: shape, lo: b.Lo, hi: b.Lo + size, sourceStride: shape.Stride, sourceStep: shape.Step})
 		}
 	}
 	return s
@@ -101,7 +82,7 @@ func (s *space) embed(v, z []float64) {
 	copy(v[s.edge[1]:], z[s.nx:])
 	for _, j := range s.separated {
 		for k, c := j.lo, 0; c < j.Len; c++ {
-			for g := range j.Groups {
+			for g := range j.Count {
 				v[k] = z[j.source+g*j.sourceStride+c*j.sourceStep]
 				k++
 			}
@@ -115,7 +96,7 @@ func (s *space) extract(z, v []float64) {
 	copy(z[s.nx:][:s.ny], v[s.edge[1]:])
 	for _, j := range s.separated {
 		for k, c := j.lo, 0; c < j.Len; c++ {
-			for g := range j.Groups {
+			for g := range j.Count {
 				z[j.source+g*j.sourceStride+c*j.sourceStep] = v[k]
 				k++
 			}
@@ -133,8 +114,8 @@ func (s *space) point(z, move []float64) {
 func (s *space) projectJoint(player int, move []float64) {
 	for _, j := range s.joint[player] {
 		v, centre := move[j.lo:j.hi:j.hi], s.centre[j.lo:j.hi]
-		if j.radius > 0 {
-			j.projectBalls(v, centre)
+		if j.balls != nil {
+			j.balls.ProjectMove(v, centre)
 			continue
 		}
 		linalg.Axpy(v, 1, centre)
@@ -148,7 +129,7 @@ func (s *space) projectJoint(player int, move []float64) {
 func (s *space) level(v []float64) {
 	for _, sets := range s.joint {
 		for _, j := range sets {
-			for g := range j.Groups {
+			for g := range j.Count {
 				group, top := v[j.lo+g*j.Stride:], 0.0
 				for k := range j.Len {
 					top = max(top, group[k*j.Step])
@@ -165,7 +146,7 @@ func (s *space) level(v []float64) {
 // group with a fixed total. A constant added to a game's payoffs then costs nothing.
 func (s *space) tangent(player int, v []float64) {
 	for _, j := range s.joint[player] {
-		for g := 0; g < j.Groups && j.Totaler != nil; g++ {
+		for g := 0; g < j.Count && j.Summed(); g++ {
 			group, mean := v[j.lo+g*j.Stride:], 0.0
 			for k := range j.Len {
 				mean += group[k*j.Step] / float64(j.Len)

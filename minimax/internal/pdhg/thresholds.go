@@ -26,8 +26,6 @@ const (
 
 // Step sizes.
 const (
-	ruizPasses   = 10   // most passes of equilibration
-	ruizSettled  = 1.2  // they end when each row's largest entry is within this factor of 1
 	powerSteps   = 12   // iterations that estimate a norm
 	powerMargin  = 1.05 // covers what they miss
 	strictMargin = 1.01 // keeps the metric positive definite when a bound is tight
@@ -42,7 +40,6 @@ const (
 const (
 	denseRun   = 24  // adjacent entries that are worth a vector kernel
 	panelRows  = 32  // most dense rows that are transposed together
-	ballTile   = 512 // balls that are projected together
 	mostlyRuns = 0.9 // share of the entries in such runs that makes a block dense
 	longRow    = 8   // mean row length from which it pays to skip zeros of the vector
 	worthSkips = 0.6 // largest share of the entries that a product which skips may touch

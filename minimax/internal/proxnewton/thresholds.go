@@ -98,16 +98,6 @@ const (
 	probeFloor    = 1e-9 // plus this
 )
 
-// Smoothed projections.
-const (
-	setRounding    = 1e-9 // a point further than this share of itself from its set is outside
-	differenceStep = 1e-8 // for D, as a share of ‖u‖ + differenceBase
-	differenceBase = 1e-3
-	ballCentre     = 1e-6  // within this share of μ or the radius, u has no direction
-	maxRootSteps   = 200   // for the multiplier of a sum
-	sumRounding    = 1e-15 // as a share of the sum
-)
-
 // Ending a run.
 const (
 	progressFall   = 0.7

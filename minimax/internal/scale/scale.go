@@ -13,11 +13,13 @@ type Ruiz struct {
 	Floor float64
 	// Most limits the units, unless it is 0.
 	Most float64
+	// Work, if it is as long as the units, saves an allocation.
+	Work []float64
 }
 
 // Refine improves unit. largest writes the largest entry of each row, in the present units, to top.
 func (r Ruiz) Refine(unit []float64, largest func(top, unit []float64)) {
-	top, most := make([]float64, len(unit)), r.Most
+	top, most := append(r.Work[:0], unit...), r.Most
 	if most == 0 {
 		most = math.Inf(1)
 	}

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
-	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -28,10 +28,9 @@ type game struct {
 
 type block struct {
 	solver.Block
-	description set.Description
-	described   bool
-	side        float64 // 1 in x, and −1 in y
-	unit        float64
+	shape geometry.Shape
+	side  float64 // 1 in x, and −1 in y
+	unit  float64
 	// price marks a multiplier, or a block of y that acts as one, since f is linear in it.
 	price bool
 }
@@ -43,12 +42,9 @@ func describe(info solver.Info) (blocks []block) {
 		all = []solver.Block{{Hi: info.NX}, {Lo: info.NX, Hi: info.NX + info.NY}}
 	}
 	for _, given := range all {
-		b := block{Block: given, side: 1, unit: 1}
+		b := block{Block: given, shape: geometry.Of(given.Set, given.Hi-given.Lo), side: 1, unit: 1}
 		if b.Lo >= info.NX {
 			b.side = -1
-		}
-		if b.Set != nil {
-			b.description, b.described = set.Describe(b.Set, b.Hi-b.Lo)
 		}
 		if b.Lo < b.Hi {
 			blocks = append(blocks, b)
@@ -63,24 +59,22 @@ func newGame(h *hessian) *game {
 	for k := range g.blocks {
 		b := &g.blocks[k]
 		move := random[b.Lo:b.Hi]
-		b.unit = linalg.Norm(h.z[b.Lo:b.Hi]) + cmp.Or(min(1, width(b.Set, move)), 1)
+		b.unit = linalg.Norm(h.z[b.Lo:b.Hi]) + cmp.Or(min(1, b.shape.Width(move)), 1)
 		linalg.Scale(move, b.unit/linalg.Norm(move), move)
 	}
 	g.measure(random)
 	return g
 }
 
-// width returns the extent of s along v, or 1 or more if that is as much.
-func width(s set.Set, v []float64) float64 {
-	if s == nil {
-		return 1
+// faceOf returns the face on which pushed lands, with a margin for each block.
+func (g *game) faceOf(pushed []float64, margin func(b *block) float64) *geometry.Face {
+	f, landed := geometry.NewFace(len(pushed)), slices.Clone(pushed)
+	g.p.Project(landed)
+	for k := range g.blocks {
+		b := &g.blocks[k]
+		f.Add(b.shape, b.Lo, pushed, landed, g.unit, margin(b))
 	}
-	const far = 1e3
-	ahead := floats.ScaleTo(make([]float64, len(v)), far/linalg.Norm(v), v)
-	behind := floats.ScaleTo(make([]float64, len(v)), -1, ahead)
-	s.Project(ahead)
-	s.Project(behind)
-	return floats.Distance(ahead, behind, 2)
+	return f
 }
 
 // only returns v with 0 outside the chosen blocks.
@@ -133,7 +127,7 @@ func (g *game) measure(random []float64) {
 			distant = max(distant, b.unit*linalg.Norm(secant[b.Lo:b.Hi]))
 		}
 	}
-	g.energy = cmp.Or(max(g.energy, min(distant, cmp.Or(g.energy/weak, distant))), 1)
+	g.energy = cmp.Or(max(g.energy, min(distant, cmp.Or(g.energy/geometry.Weak, distant))), 1)
 	for k := range g.blocks {
 		b := &g.blocks[k]
 		if pull := linalg.Norm(byX[b.Lo:b.Hi]) + linalg.Norm(byY[b.Lo:b.Hi]); b.price && pull > 0 {
@@ -178,17 +172,14 @@ func (g *game) descent(w, field []float64) []float64 {
 
 // curve writes to dst the product of v with ∇²f and the bend of the face. Once the
 // products are spent it is NaN, which ends any search.
-func (g *game) curve(dst, v []float64, f *face) {
+func (g *game) curve(dst, v []float64, f *geometry.Face) {
 	if g.products++; g.dense == nil && g.products > maxProducts {
 		linalg.Fill(dst, math.NaN())
 		return
 	}
 	work := floats.MulTo(make([]float64, len(v)), v, g.unit)
 	g.block(solver.XY, solver.XY)(dst, work)
-	floats.MulTo(work, v, f.bend)
-	for _, t := range f.bends {
-		t.addTo(work, v)
-	}
+	f.Bend(work, v)
 	linalg.Scale(work[g.info.NX:], -1, work[g.info.NX:])
 	for i, unit := range g.unit {
 		dst[i] = dst[i]*unit/g.energy + work[i]

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -60,7 +61,7 @@ func toward(from []float64, share float64, to []float64) []float64 {
 type survey struct {
 	p     solver.Problem
 	info  solver.Info
-	hull  *face // the set's equalities
+	hull  *geometry.Face // the set's equalities
 	steps int
 	seen  []sample
 }
@@ -163,7 +164,7 @@ func (s *survey) wrongCurvature(w []float64, part solver.Part, sign float64) []f
 	within := func(v []float64) []float64 {
 		clear(work)
 		copy(work[lo:], v)
-		s.hull.tangent(work)
+		s.hull.Tangent(work)
 		return work[lo:hi]
 	}
 	var lanczos linalg.Lanczos

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -34,9 +35,9 @@ func (g *game) newTurn(side float64, answered bool) *turn {
 	// makes the tangent space hold the critical cone.
 	t.start = t.on(g.faceOf(g.pushed(g.z, g.field), func(b *block) float64 {
 		if t.moves(b) {
-			return weak
+			return geometry.Weak
 		}
-		return -weak
+		return -geometry.Weak
 	}))
 	return t
 }
@@ -49,14 +50,14 @@ func (t *turn) moves(b *block) bool { return b.side == t.side && !b.Dual }
 // of a program and the Schur complement of a game.
 type replies struct {
 	*turn
-	face          *face
+	face          *geometry.Face
 	rows, columns []float64 // 1 where a coordinate replies, or may change
 	// With a dense Hessian or few rows, basis spans B's rows, and basis[k] is Bᵀ·mixes[k].
 	basis, mixes [][]float64
 	weights      []float64 // otherwise, the inverse norms of B's rows
 }
 
-func (t *turn) on(f *face) *replies {
+func (t *turn) on(f *geometry.Face) *replies {
 	n := len(t.z)
 	r := &replies{turn: t, face: f, rows: make([]float64, n), columns: make([]float64, n)}
 	nested := false // a replier has constraints of its own
@@ -68,10 +69,10 @@ func (t *turn) on(f *face) *replies {
 		b := &t.blocks[k]
 		idle := b.price && b.side != t.side && (b.Dual || !nested) // its change moves no replier's force
 		for i := b.Lo; i < b.Hi; i++ {
-			if t.replies(b) && !f.pinned[i] {
+			if t.replies(b) && !f.Pinned[i] {
 				r.rows[i] = 1
 			}
-			if t.moves(b) || t.replies(b) && (!idle || f.curved[i]) {
+			if t.moves(b) || t.replies(b) && (!idle || f.Curved[i]) {
 				r.columns[i] = 1
 			}
 		}
@@ -88,7 +89,7 @@ func (t *turn) on(f *face) *replies {
 
 func (r *replies) restrict(v, mask []float64) {
 	floats.Mul(v, mask)
-	r.face.tangent(v)
+	r.face.Tangent(v)
 }
 
 // product returns the curvature times v, from and to the given coordinates.
@@ -184,7 +185,7 @@ func (r *replies) null(v []float64) {
 // least returns the mover's least curvature on the null space, by Lanczos from v.
 func (r *replies) least(v []float64) finding {
 	from := append([]float64(nil), v...)
-	if r.null(from); linalg.Norm(from) <= weak*linalg.Norm(v) {
+	if r.null(from); linalg.Norm(from) <= geometry.Weak*linalg.Norm(v) {
 		return finding{value: math.Inf(1), sign: 1}
 	}
 	var lanczos linalg.Lanczos
@@ -264,7 +265,7 @@ func (t *turn) try(length float64, d []float64) trial {
 		linalg.Scale(force[t.info.NX:], -1, force[t.info.NX:])
 		a.on.restrict(force, a.on.rows)
 		change := a.on.solve(force, 0)
-		for i, pinned := range a.on.face.pinned {
+		for i, pinned := range a.on.face.Pinned {
 			if pinned {
 				change[i] = pending[i]
 			}
@@ -314,7 +315,7 @@ func (t *turn) follow(a *trial) {
 		}
 		return 0
 	})
-	if !f.like(a.on.face) {
+	if !f.Like(a.on.face) {
 		a.on = t.on(f)
 	} else { // a curved face has turned a little
 		turned := *a.on

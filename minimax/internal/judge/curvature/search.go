@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -89,7 +90,7 @@ func (t *turn) search(least finding, hints [][]float64) (d []float64, length flo
 		starts = bothWays(v)
 		inward := t.between(t.z, t.moved(t.z, longest/stride, v))
 		floats.Add(inward, t.between(t.z, t.moved(t.z, -longest/stride, v)))
-		if linalg.Norm(inward) > weak {
+		if linalg.Norm(inward) > geometry.Weak {
 			starts = append(starts, inward)
 		}
 	}
@@ -136,7 +137,7 @@ func (t *turn) search(least finding, hints [][]float64) (d []float64, length flo
 func (t *turn) relax(d []float64) ([]float64, float64) {
 	for range relaxedTurns {
 		d = t.only(d, t.moves)
-		t.start.face.tangent(d)
+		t.start.face.Tangent(d)
 		size := linalg.Norm(d)
 		if !(size > 0) {
 			break
@@ -149,7 +150,7 @@ func (t *turn) relax(d []float64) ([]float64, float64) {
 		slope := t.only(a.field, t.moves)
 		floats.Mul(slope, t.unit)
 		linalg.Scale(slope, 1/t.energy, slope)
-		t.start.face.tangent(slope)
+		t.start.face.Tangent(slope)
 		if d = t.between(t.z, a.w); !(a.gain < -a.doubt) {
 			break
 		}
@@ -219,7 +220,7 @@ func (t *turn) correct(d []float64, a *trial, promised bool) []float64 {
 	}
 	move := t.between(t.z, a.w)
 	if promised {
-		if t.follow(a); a.on.face.like(t.start.face) {
+		if t.follow(a); a.on.face.Like(t.start.face) {
 			return nil
 		}
 		least := a.on.least(move)
@@ -231,9 +232,9 @@ func (t *turn) correct(d []float64, a *trial, promised bool) []float64 {
 		}
 		// What it holds must be met again by the next trial.
 		cut := floats.AddScaledTo(make([]float64, len(d)), d, -1/linalg.Norm(t.only(move, t.moves)), move)
-		for i, pinned := range a.on.face.pinned {
+		for i, pinned := range a.on.face.Pinned {
 			if pinned && cut[i] != 0 {
-				least.direction[i] = math.Copysign(weak, cut[i])
+				least.direction[i] = math.Copysign(geometry.Weak, cut[i])
 			}
 		}
 		return least.direction

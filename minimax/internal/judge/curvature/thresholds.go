@@ -42,12 +42,6 @@ const (
 
 // Of faces. Lengths are in a block's unit, and forces in the game's.
 const (
-	// weak is the force below which a constraint is only weakly active.
-	weak = 1e-6
-	// maxOpaque is the size up to which a projection is differentiated, and opaqueError
-	// the error of doing so.
-	maxOpaque   = 200
-	opaqueError = 1e-4
 	// dependent is the share of a row that must be left for it to add to the rank.
 	dependent = 1e-9
 )

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle-go/saddle/minimax/internal/scale"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -66,7 +67,7 @@ func (h *hessian) equilibrate(energy float64) []float64 {
 		for i := b.Lo; i < b.Hi; i++ {
 			unit[i] = math.Sqrt(energy / math.Abs(h.dense[i*n+i]))
 		}
-		if b.limit(unit[b.Lo:b.Hi]); !b.separable() {
+		if b.shape.Limit(unit[b.Lo:b.Hi]); !b.shape.Separable() {
 			mixed = append(mixed, unit[b.Lo:b.Hi])
 		}
 	}
@@ -101,48 +102,13 @@ func (h *hessian) equilibrate(energy float64) []float64 {
 		}
 		unit[i] = min(u, energy/math.Abs(h.field[i]))
 	}
-	for excess := true; excess; {
+	scale.Ruiz{Passes: math.MaxInt, Within: 2, Floor: 2}.Refine(unit, func(top, unit []float64) {
 		measure()
-		excess = false
 		for i, u := range unit {
-			if over := pull[i] * u / energy; over > 2 {
-				unit[i], excess = u/math.Sqrt(over), true
-			}
+			top[i] = pull[i] * u / energy
 		}
-	}
+	})
 	return unit
-}
-
-// separable reports whether the block's set limits each coordinate apart from the others.
-func (b *block) separable() bool {
-	d := b.description
-	return b.Set == nil || b.described && d.Totaler == nil && d.NormBounder == nil && !d.Cone
-}
-
-// limit cuts the units of the block's coordinates to the widths of its set.
-func (b *block) limit(unit []float64) {
-	d, whole := b.description, math.Inf(1)
-	switch {
-	case d.NormBounder != nil:
-		_, whole = d.NormBounder.NormBound()
-	case d.Totaler != nil && d.Bounder != nil:
-		whole = math.Abs(d.Totaler.Total())
-	case b.Set != nil && !b.described:
-		if w := width(b.Set, slices.Repeat([]float64{1}, len(unit))); w < 1 {
-			whole = w
-		}
-	}
-	for i := range unit {
-		unit[i] = min(unit[i], cmp.Or(whole, unit[i]))
-	}
-	for k := 0; d.Bounder != nil && k < d.Groups; k++ {
-		for j := range d.Len {
-			if lo, hi := d.Bounder.Interval(j); lo < hi {
-				i := k*d.Stride + j*d.Step
-				unit[i] = min(unit[i], hi-lo)
-			}
-		}
-	}
 }
 
 // leastEnergy is the least change of f that a move across a bounded set brings about, by
@@ -154,7 +120,7 @@ func (h *hessian) leastEnergy() float64 {
 	n, least := len(h.z), math.Inf(1)
 	widths := slices.Repeat([]float64{least}, n)
 	for _, b := range describe(h.info) {
-		b.limit(widths[b.Lo:b.Hi])
+		b.shape.Limit(widths[b.Lo:b.Hi])
 	}
 	for i, w := range widths {
 		for j := 0; j < n && !math.IsInf(w, 1); j++ {

@@ -1,4 +1,4 @@
-package proxnewton
+package geometry
 
 import (
 	"math"
@@ -8,6 +8,17 @@ import (
 
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
+
+// psd is the cone of symmetric positive semidefinite matrices. Its face is read from its projection.
+type psd struct{ opaque }
+
+// Semidefinite reports whether each group is a positive semidefinite matrix.
+func (s Shape) Semidefinite() bool {
+	_, ok := s.each.(psd)
+	return ok
+}
+
+func (psd) size(int) (reach, diameter float64) { return math.Inf(1), math.Inf(1) }
 
 // spectral is the smoothed projection onto the semidefinite cone. With Q·diag(λ)·Qᵀ the
 // symmetric part of u, it is Q·diag(plus(λ))·Qᵀ. By the theorem of Daleckii and Krein its
@@ -19,18 +30,18 @@ type spectral struct {
 	values, plus       []float64
 }
 
-func newSpectral(size int) *spectral {
+func (psd) smoother(size int) smoother {
 	n := int(math.Sqrt(float64(size)))
 	square := func() blas64.General { return linalg.RowMajor(n, n, make([]float64, size)) }
 	return &spectral{q: square(), qT: square(), omega: square(), a: square(), b: square(), values: make([]float64, n), plus: make([]float64, n)}
 }
 
-// project fills the piece's z, which is NaN if u is not finite.
-func (s *spectral) project(p piece) {
+// at leaves NaN in z if u is not finite.
+func (s *spectral) at(z, u []float64, mu float64) {
 	n := s.q.Rows
-	s.symmetrise(s.a.Data, p.u)
+	s.symmetrise(s.a.Data, u)
 	if !linalg.Finite(s.a.Data) || !s.eigen.Factorize(mat.NewSymDense(n, s.a.Data), true) {
-		linalg.Fill(p.z, math.NaN())
+		linalg.Fill(z, math.NaN())
 		return
 	}
 	q := mat.NewDense(n, n, s.q.Data)
@@ -38,7 +49,7 @@ func (s *spectral) project(p piece) {
 	mat.NewDense(n, n, s.qT.Data).Copy(q.T())
 	clear(s.a.Data)
 	for i, t := range s.eigen.Values(s.values) {
-		s.plus[i], _ = p.plus(t)
+		s.plus[i], _ = plus(t, mu)
 		s.a.Data[i*n+i] = s.plus[i]
 	}
 	for i, zi := range s.plus {
@@ -46,10 +57,9 @@ func (s *spectral) project(p piece) {
 			s.omega.Data[i*n+j] = (zi + zj) / ((2*zi - s.values[i]) + (2*zj - s.values[j]))
 		}
 	}
-	s.rotateBack(p.z)
+	s.rotateBack(z)
 }
 
-// apply replaces v by D·v.
 func (s *spectral) apply(v []float64) {
 	s.symmetrise(s.a.Data, v)
 	linalg.MulMat(s.b, s.qT, s.a)
