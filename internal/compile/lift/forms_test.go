@@ -110,6 +110,9 @@ func TestWhatCountsAsAKink(t *testing.T) {
 		"a square's fourth root":  {x.Square().PowConst(0.25), -9, true},
 		"a root of a positive":    {x.Exp().Shift(1).Sqrt(), -9, false},
 		"a root, squared":         {x.Sqrt().Square(), 0, false},
+		"half of Abs, squared":    {x.Abs().Scale(0.5).Square(), -9, false},
+		"Abs times its multiple":  {x.Abs().Scale(0.5).Mul(x.Abs()), -9, false},
+		"Abs times another":       {x.Abs().Mul(x.Shift(1).Abs()), -9, true},
 		"a ramp by Where":         {ramp, -9, true},
 		"a ramp by Where, square": {ramp.Square(), -9, false},
 	} {

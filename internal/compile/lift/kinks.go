@@ -31,8 +31,11 @@ func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], foun
 			_, found = KinksOfAll(n.Loop.Roots())
 		}
 		power, _ := exponent(n)
-		if halved(n) != nil { // one of its terms is always 0
+		switch {
+		case unscaled(n) != n || halved(n) != nil: // of two halves, one is always 0
 			power = raised.Get(n)
+		case n.Op == ir.Mul && same(unscaled(n.Args[0]), unscaled(n.Args[1])):
+			power = 2
 		}
 		for _, a := range n.Args {
 			if least := raised.Get(a); least == 0 || power < least {
@@ -41,6 +44,23 @@ func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], foun
 		}
 	}
 	return marked, found
+}
+
+// unscaled returns the node of which n is a constant multiple, or n. It looks no further than
+// a few ops, which keeps Kinks linear.
+func unscaled(n *ir.Node) *ir.Node {
+	for range 3 {
+		if n.Op == ir.Neg {
+			n = n.Args[0]
+		} else if n.Op == ir.Mul || n.Op == ir.Div {
+			if _, uniform := n.Args[1].Uniform(); uniform {
+				n = n.Args[0]
+			} else if _, uniform := n.Args[0].Uniform(); uniform && n.Op == ir.Mul {
+				n = n.Args[1]
+			}
+		}
+	}
+	return n
 }
 
 // mayKink is false for most of the ops that Kinks never marks.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/saddle-go/saddle/internal/compile/interp"
+	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/passes"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
@@ -111,14 +111,20 @@ func (a *algebra) constant(n *ir.Node, sparse bool) ([]float64, *kernel.CSR) {
 		return n.Data.Dense, nil
 	}
 	for _, m := range ir.Order(n) {
-		if a.spend(termCost * m.Shape.Elements()); !m.Op.Leaf() {
-			a.spend(termCost * m.Op.Cost(m))
+		if !m.Op.Leaf() {
+			a.spend(m.Op.Cost(m))
 		}
 	}
-	if a.work < 0 {
+	if !a.spend(termCost * n.Shape.Elements()) {
 		return nil, nil
 	}
-	return interp.Eval(nil, n)[0], nil
+	programs, err := exec.New([]*ir.Node{n}, 0).Compile([]*ir.Node{n})
+	if err != nil {
+		a.work = -1
+		return nil, nil
+	}
+	programs[0].Run()
+	return programs[0].Output(0), nil
 }
 
 // pairs visits each product that goes into an element of n: of element col of operand k, and
