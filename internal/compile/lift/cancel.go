@@ -21,7 +21,7 @@ func switching(n *ir.Node) combination {
 	return combined(n.Args[0], -1, n.Args[1])
 }
 
-// fingerprints gives equal numbers to nodes that are the [same].
+// fingerprints gives equal numbers to nodes that are the same expression.
 func fingerprints(order []*ir.Node) *ir.Table[uint64] {
 	type key struct {
 		op                *ir.Op

@@ -113,6 +113,9 @@ func TestWhatCountsAsAKink(t *testing.T) {
 		"half of Abs, squared":    {x.Abs().Scale(0.5).Square(), -9, false},
 		"Abs times its multiple":  {x.Abs().Scale(0.5).Mul(x.Abs()), -9, false},
 		"Abs times another":       {x.Abs().Mul(x.Shift(1).Abs()), -9, true},
+		"Huber's loss":            {graph.Where(x.Abs().Greater(g.Scalar(0.3)), x.Abs().Shift(-0.15).Scale(0.3), x.Square().Scale(0.5)), -9, false},
+		"the same, turned":        {graph.Where(g.Scalar(1).Greater(x.Abs()), x.Abs().Square(), x.Abs().Scale(2).Shift(-1)), -9, false},
+		"slopes that do not meet": {graph.Where(x.Abs().Greater(g.Scalar(1)), x.Abs(), x.Square()), -9, true},
 		"a ramp by Where":         {ramp, -9, true},
 		"a ramp by Where, square": {ramp.Square(), -9, false},
 	} {

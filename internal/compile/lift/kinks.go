@@ -4,8 +4,8 @@ import "github.com/saddle-go/saddle/internal/compile/ir"
 
 // Kinks marks the nodes behind f at which the gradient may jump: kinked ops, however they are
 // spelled, and powers between 0 and 1 whose argument may reach 0 while vars are in their ranges.
-// An absolute value, ReLU or norm is no kink if it is only raised to powers above 1.
-// One in the body of a loop is found, and not marked.
+// An absolute value, ReLU or norm is no kink if it is only raised to powers above 1, or is part of
+// Huber's loss. One in the body of a loop is found, and not marked.
 func Kinks(f *ir.Node, vars ...Variable) (marked *ir.Table[bool], found bool) {
 	return KinksOfAll([]*ir.Node{f}, vars...)
 }
@@ -23,6 +23,10 @@ func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], foun
 		if raised.Get(n) == 0 || n.Op.Flat || !roots.varies.Get(n) {
 			continue
 		}
+		if u := huber(n); u != nil {
+			raised.Set(u, 1)
+			continue
+		}
 		if roots.kinked(n, raised.Get(n)) {
 			marked.Set(n, true)
 			found = true
@@ -34,7 +38,7 @@ func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], foun
 		switch {
 		case unscaled(n) != n || halved(n) != nil: // of two halves, one is always 0
 			power = raised.Get(n)
-		case n.Op == ir.Mul && same(unscaled(n.Args[0]), unscaled(n.Args[1])):
+		case n.Op == ir.Mul && ir.Same(unscaled(n.Args[0]), unscaled(n.Args[1])):
 			power = 2
 		}
 		for _, a := range n.Args {
@@ -50,7 +54,7 @@ func KinksOfAll(outs []*ir.Node, vars ...Variable) (marked *ir.Table[bool], foun
 // a few ops, which keeps Kinks linear.
 func unscaled(n *ir.Node) *ir.Node {
 	for range 3 {
-		if n.Op == ir.Neg {
+		if n.Op == ir.Neg || n.Op == ir.Pow && n.Args[1].Is(1) {
 			n = n.Args[0]
 		} else if n.Op == ir.Mul || n.Op == ir.Div {
 			if _, uniform := n.Args[1].Uniform(); uniform {

@@ -59,12 +59,14 @@ func (c *combination) index(n *ir.Node) int {
 	return slices.IndexFunc(c.nodes, func(m *ir.Node) bool { return ir.Same(m, n) })
 }
 
+// equal allows for a few roundings.
+func equal(a, b float64) bool { return math.Abs(a-b) <= 0x1p-50*math.Abs(a) && !math.IsInf(a, 0) }
+
 // over returns the k for which c is k·d up to rounding, or 0 if there is none.
 func (c *combination) over(d combination) (k float64) {
 	if len(c.nodes) != len(d.nodes) {
 		return 0
 	}
-	equal := func(a, b float64) bool { return math.Abs(a-b) <= 0x1p-50*math.Abs(a) && !math.IsInf(a, 0) }
 	for j, n := range d.nodes {
 		i := c.index(n)
 		if i >= 0 && j == 0 {
@@ -134,6 +136,30 @@ func halved(n *ir.Node) *ir.Node {
 	return nil
 }
 
+// huber returns u if n is a Where that joins a square of u to a line in |u| with no kink.
+func huber(n *ir.Node) *ir.Node {
+	if n.Op != ir.Where || n.Args[0].Op != ir.Greater {
+		return nil
+	}
+	size, edge, outer, inner := n.Args[0].Args[0], n.Args[0].Args[1], n.Args[1], n.Args[2]
+	if size.Op != ir.Abs {
+		size, edge, outer, inner = edge, size, inner, outer
+	}
+	at, uniform := edge.Uniform()
+	if size.Op != ir.Abs || !uniform || at <= 0 {
+		return nil
+	}
+	u, line, bowl := size.Args[0], combined(outer, 0, nil), combined(inner, 0, nil)
+	if len(line.nodes) != 1 || len(bowl.nodes) != 1 || !ir.Same(line.nodes[0], size) {
+		return nil
+	}
+	base, slope := squared(bowl.nodes[0]), line.times[0]
+	if base == nil || !ir.Same(base, u) && !ir.Same(base, size) || !equal(slope, 2*bowl.times[0]*at) || !equal(bowl.constant-line.constant, slope*at/2) {
+		return nil
+	}
+	return u
+}
+
 // folded returns u if n is log(1 + exp(−|u|)), which is Softplus(u) − ReLU(u).
 func folded(n *ir.Node) *ir.Node {
 	only := func(x *ir.Node, times float64, op *ir.Op, plus float64) *ir.Node {
@@ -173,8 +199,12 @@ func plainly(n *ir.Node) *ir.Node {
 	if u := halved(n); u != nil {
 		m = b.Map(ir.Abs, u)
 	}
-	if power, _ := exponent(n); power == 0.5 && squared(n.Args[0]) != nil {
-		m = b.Map(ir.Abs, squared(n.Args[0]))
+	if power, _ := exponent(n); power == 0.5 {
+		if x := n.Args[0]; squared(x) != nil {
+			m = b.Map(ir.Abs, squared(x))
+		} else if x.Op == ir.ReduceMax && squared(x.Args[0]) != nil {
+			m = b.Like(x, b.Broadcast(b.Map(ir.Abs, squared(x.Args[0])), x.Args[0].Shape))
+		}
 	}
 	return b.Broadcast(m, n.Shape)
 }
