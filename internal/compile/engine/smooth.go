@@ -52,10 +52,10 @@ func rounded(order []*ir.Node, width *ir.Node, outs ...*ir.Node) []*ir.Node {
 			roots := rounded(body, width, slices.Concat(loop.Next, loop.Output)...)
 			loop.Next, loop.Output = roots[:len(loop.Next)], roots[len(loop.Next):]
 			to.Set(n, loop.Seal())
-		case marked.Get(n) && !n.Op.Kinked(): // a root
+		case marked.Get(n) && (n.Op == ir.Sqrt || n.Op == ir.Pow):
 			args[0] = b.Map(ir.Add, args[0], b.Map(ir.Mul, width, width))
 			to.Set(n, b.Like(n, args...))
-		case marked.Get(n):
+		case marked.Get(n) && n.Op.Kinked(): // a Where in a loop has not been respelled, and stays
 			to.Set(n, n.Op.Kink.Round(ir.Rule{Builder: b, Out: n}, args, width))
 		default:
 			to.Set(n, b.Like(n, args...))
