@@ -151,21 +151,14 @@ func (r *run) persistOrigin(s checkpoint.State) {
 	s.Uint64("seed", &r.settings.Seed)
 }
 
-func (a *answer) persist(s solver.State) {
-	s.Floats("z", &a.z)
-	s.Floats("lifted", &a.lifted)
-	s.Bool("measured", &a.measured)
-	s.Float("f", &a.f)
-	s.Float("residual", &a.residual)
-	s.Float("gap", &a.gap)
-}
-
 var tallyNames = [oracle.NumCalls]string{"value", "grad", "hvp", "hessian", "y-only", "sampled"}
 
 func (r *run) persist(s checkpoint.State) {
 	r.stepper.(solver.Resumable).Persist(s.Scope("stepper"))
-	r.current.persist(s.Scope("current"))
-	r.best.persist(s.Scope("best"))
+	r.current.Persist(s.Scope("current"))
+	r.best.Persist(s.Scope("best"))
+	r.judge.Persist(s.Scope("judge"))
+	s.Float("farthest", &r.farthest)
 	s.Int("iterations", &r.iterations)
 	s.Text("stall", &r.stall)
 	notes, elapsed := strings.Join(r.notes, "\x00"), r.elapsed()
@@ -190,7 +183,7 @@ func (r *run) restore() {
 		return
 	}
 	r.monitor.Unstoppable = true
-	if r.current.measured {
+	if r.current.Measured {
 		r.problem.SharedField(r.resumed["current/z"]) // as the run that stopped had it at hand
 	}
 	if w := r.resumed["current/lifted"]; len(w) > 0 {

@@ -1,8 +1,6 @@
 package minimax
 
 import (
-	"slices"
-
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 )
@@ -37,17 +35,4 @@ func (r *Result) Multiplier(i int) []float64 {
 		return nil
 	}
 	return r.multipliers[i].Read(r.point.z)
-}
-
-// objective returns the user's objective at z: the Lagrangian with no multipliers.
-func (r *run) objective(z []float64) float64 {
-	if info := r.problem.Info(); len(info.Blocks) > len(r.vars) {
-		z = slices.Clone(z)
-		for _, b := range info.Blocks {
-			if b.Dual {
-				clear(z[b.Lo:b.Hi])
-			}
-		}
-	}
-	return r.problem.Value(z)
 }

@@ -36,7 +36,11 @@ func TestNilSettingsEndPromptlyWithoutASolution(t *testing.T) {
 			continue
 		}
 		res, err := minimax.Solve(t.Context(), c.Problem, nil)
-		if res.Status != minimax.Diverged || err == nil || res.Iterations > 200 || !strings.Contains(res.Message, "regularise") {
+		want := minimax.Unbounded
+		if c.Name == "infimum-not-attained" || c.Name == "players-swapped" { // neither has a ray on which the opponent is at its best
+			want = minimax.Diverged
+		}
+		if res.Status != want || err == nil || res.Iterations > 200 || !strings.Contains(res.Message, "regularise") {
 			t.Errorf("%s: %v after %d iterations: %s", c.Name, res.Status, res.Iterations, res.Message)
 		}
 	}
@@ -49,7 +53,7 @@ func TestWrongKindIsNeverConverged(t *testing.T) {
 		func(x, y node) node { return x.Square().Add(y.PowConst(4)) },
 		func(x, y node) node { return x.Log().Add(y.Square()).Neg() },
 	} {
-		if res, _ := minimax.Solve(t.Context(), scalars(1, 0, f), nil); res.Status != minimax.Stalled && res.Status != minimax.Diverged {
+		if res, _ := minimax.Solve(t.Context(), scalars(1, 0, f), nil); res.Status != minimax.Stalled && res.Status != minimax.Diverged && res.Status != minimax.Unbounded {
 			t.Errorf("case %d: %+v", i, res)
 		}
 	}

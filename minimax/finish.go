@@ -1,48 +1,143 @@
 package minimax
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/minimax/internal/auto"
-	"github.com/saddle-go/saddle/minimax/internal/interior"
-	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/judge"
+	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
+
+const (
+	// diagnosisSteps is the budget of each problem that the judge has solved for a certificate.
+	diagnosisSteps = 500
+	// ranOff is the growth of z beyond its start that makes a ray worth looking for.
+	ranOff = 1e3
+)
+
+// appointJudge gives the run its judge.
+func (r *run) appointJudge() {
+	j := &judge.Judge{Case: judge.Case{
+		Problem: r.problem, Monitor: r.monitor, Game: r.Game, Given: r.given, Constraints: r.constraints, Multipliers: r.multipliers,
+		Start: r.start, Tol: r.settings.Tol, GapTol: r.settings.GapTol, OwnScale: r.ownScale, Solve: r.solveInstead,
+	}}
+	if deadline := r.monitor.Deadline; !deadline.IsZero() { // examining may overrun it by a tenth
+		j.Grace = deadline.Add(r.settings.MaxTime/10 + 10*time.Millisecond)
+	}
+	var asked judge.Point
+	r.judge, r.problem.Referee = j, func(it *solver.Iterate) solver.Verdict {
+		if j.Receive(&asked, it) != nil || !j.Measure(&asked) {
+			return solver.Verdict{}
+		}
+		v := j.Examine(&asked)
+		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Receding, Escape: v.Escape}
+	}
+}
+
+// solveInstead returns the solution of a game that is laid out as the run's, or nil.
+func (r *run) solveInstead(g lagrange.Game, constraints []lagrange.Constraint, start []float64) []float64 {
+	sub := &run{began: r.began, monitor: r.monitor, ownScale: true, start: slices.Clone(start)}
+	sub.Game, sub.vars, sub.shown, sub.constraints = g, r.vars, r.shown, constraints
+	sub.settings, _ = (&Settings{MaxIter: diagnosisSteps}).filled()
+	sub.problem = r.problem.Restated(g.Source, g.Blocks)
+	sub.problem.Project(sub.start)
+	if (auto.Method{}).Trains(sub.problem, sub.start) {
+		return nil
+	}
+	if end := sub.loop(); end.status != Converged && end.status != GapClosed {
+		return nil
+	}
+	return sub.current.Z
+}
+
+// endingOf is the end of a run on which the judge has a finding.
+func endingOf(v judge.Verdict) ending {
+	switch v.Finding {
+	case judge.Stationary:
+		return ending{status: Converged, kind: v.Kind, message: v.Reason}
+	case judge.GapClosed:
+		return ending{status: GapClosed, message: v.Reason}
+	case judge.Infeasible:
+		return ending{status: Infeasible, err: infeasible(v.Reason)}
+	case judge.Unbounded:
+		return ending{status: Unbounded, err: fmt.Errorf("%w: %s", solver.ErrDiverged, v.Reason)}
+	}
+	return ending{status: Diverged, err: fmt.Errorf("%w: %s", solver.ErrDiverged, v.Reason), final: true}
+}
+
+// infeasible is the error of that status. Like a method's own on such a problem, it is an ErrDiverged.
+type infeasible string
+
+func (e infeasible) Error() string { return string(e) }
+func (infeasible) Unwrap() error   { return solver.ErrDiverged }
+
+// review asks the judge about a run that has ended without a solution.
+func (r *run) review(end ending) ending {
+	switch end.status {
+	case Stalled, Diverged, NonFinite:
+		far := end.status == Diverged || r.farthest > ranOff*(1+kernel.Norm(r.start))
+		if end.final || r.stepper == nil || end.status == NonFinite && !far {
+			break
+		}
+		oracle.Catch(func() { // what a time limit cuts short stays unknown
+			if v := r.judge.Explain(r.best.Z, far); v.Finding != 0 {
+				end = endingOf(v)
+				r.best.Set(v.At, math.Inf(1))
+			}
+		})
+	case IterationLimit, TimeLimit:
+		r.monitor.Unstoppable = true
+		oracle.Catch(func() {
+			if r.judge.Measure(&r.current); r.staged() && r.best.Measured && r.judge.Better(&r.best, &r.current) {
+				r.current.CopyFrom(&r.best)
+			}
+			r.monitor.Unstoppable = false
+			// The time may have run out while the method polished an answer.
+			if end.status == TimeLimit && (r.judge.Due(&r.current) || r.current.Residual <= r.settings.Tol*r.firstResidual) {
+				if v := r.judge.Examine(&r.current); v.Solved() {
+					end = endingOf(v)
+				}
+			}
+		})
+	}
+	return end
+}
 
 // finish saves the run's state, and measures and describes its answer.
 func (r *run) finish(end ending) (*Result, error) {
 	calls := callsOf(&r.monitor.Tallies)
 	r.monitor.Unstoppable = true
 	r.writeLast()
-	a := cmp.Or(r.answer, &r.current)
-	if end.status >= Cancelled && r.best.z != nil {
+	a := &r.current
+	if end.status >= Cancelled && r.best.Z != nil {
 		a = &r.best
 	}
 	stop := oracle.Catch(func() {
-		if !r.measure(a) && end.err == nil {
-			end, a = r.nonFinite(a.z), &r.best
-			r.measure(a)
+		if !r.judge.Measure(a) && end.err == nil {
+			end, a = r.nonFinite(a.Z), &r.best
+			r.judge.Measure(a)
 		}
 	})
 	if stop != nil && end.err == nil {
 		end = r.interrupted(stop)
 	}
-	x, y := r.players(slices.Clone(a.z))
+	x, y := r.players(slices.Clone(a.Z))
 	res := &Result{
 		Status: end.status, Message: end.message, X: x, Y: y,
-		F: a.f, Residual: a.residual, Gap: a.gap, Method: r.settings.Method.Name(),
-		Notes: r.notes, Iterations: r.iterations, Calls: calls, point: r.point(a.z), multipliers: r.multipliers, solved: r.solved(a),
+		F: a.F, Residual: a.Residual, Gap: math.Inf(1), Kind: Kind(end.kind), Method: r.settings.Method.Name(),
+		Notes: r.notes, Iterations: r.iterations, Calls: calls, point: r.point(a.Z), multipliers: r.multipliers, solved: r.solved(a),
 	}
 	if d, ok := r.stepper.(solver.Delegator); ok {
 		res.Method = d.ActiveMethod()
 	}
 	if end.err == nil {
-		r.examine(res, a)
+		r.describe(res, a)
 	}
 	res.Elapsed = r.elapsed()
 	if end.err != nil {
@@ -52,34 +147,16 @@ func (r *run) finish(end ending) (*Result, error) {
 	return res, nil
 }
 
-// examine adds what takes more oracle calls to find out. It may overrun a time
-// limit by a tenth, and what is cut short stays unknown.
-func (r *run) examine(res *Result, a *answer) {
-	z := a.z
-	r.monitor.Unstoppable = false
-	if limit := r.settings.MaxTime; limit > 0 {
-		r.monitor.Deadline = r.began.Add(limit + limit/10 + 10*time.Millisecond)
-	}
-	gap, closed, message := res.Gap, res.Status == GapClosed, res.Message
-	if res.Gap = math.Inf(1); closed {
-		res.Status, res.Message = Stalled, "the objective is not known to be convex-concave, so its duality gap has no bound; use Tol, not GapTol"
-	}
+// describe adds what takes more oracle calls to find out. What is cut short stays unknown.
+func (r *run) describe(res *Result, a *judge.Point) {
+	r.monitor.Unstoppable, r.monitor.Deadline = false, r.judge.Grace
+	res.Gap = r.judge.Gap(a)
 	stop := oracle.Catch(func() {
-		switch {
-		case !math.IsInf(gap, 1) && r.convexConcave(a):
-			if res.Gap = gap; closed {
-				res.Status, res.Message = GapClosed, message
-			}
-		case closed && r.ownScale && r.limited(a) && r.confirm(z):
-			res.Status, res.Message = Converged, "the residual is as small as rounding allows at the problem's scale"
-		case closed && r.settings.GapTol == 0:
-			res.Message = r.stall
-		}
-		if res.Status == Converged {
-			res.Kind = Kind(r.classify(a))
+		if c, ok := r.stepper.(solver.Classifier); ok && res.Status == Converged {
+			res.Kind = Kind(judge.Advise(solver.Kind(res.Kind), c.Classify(a.Z)))
 		}
 		if p, ok := r.stepper.(solver.PrimalReporter); ok {
-			if grad, eigenvalue := p.Primal(z); !math.IsNaN(grad) {
+			if grad, eigenvalue := p.Primal(a.Z); !math.IsNaN(grad) {
 				res.Primal = &Primal{grad, eigenvalue}
 			}
 		}
@@ -90,42 +167,4 @@ func (r *run) examine(res *Result, a *answer) {
 	if res.Kind == NotMinimax {
 		res.Message += ", but the point is not a local minimax point; use the default method or another Start"
 	}
-}
-
-// convexConcave reports whether a's gap can be trusted, in whichever game it was measured.
-func (r *run) convexConcave(a *answer) bool {
-	switch r.stepper.(type) {
-	case *auto.Run, *interior.Run: // which may have tested the inertia of a constant Hessian
-		if r.stepper.(interface{ Convex() bool }).Convex() {
-			return true
-		}
-	}
-	return curvature.ConvexConcave(r.problem, a.z) &&
-		(len(a.lifted) == 0 || curvature.ConvexConcave(r.problem.LiftedGame(), a.lifted))
-}
-
-func (r *run) classify(a *answer) solver.Kind {
-	if r.problem.Info().TwoLosses {
-		return r.classifyPlayers(a.z)
-	}
-	if c, ok := r.stepper.(solver.Classifier); ok {
-		return c.Classify(a.z)
-	}
-	return curvature.Classify(r.problem, curvature.Point{Z: a.z, Lifted: a.lifted}).Kind
-}
-
-// classifyPlayers asks whether either player can gain by moving alone.
-func (r *run) classifyPlayers(z []float64) solver.Kind {
-	var kinds []solver.Kind
-	for _, part := range []solver.Part{solver.X, solver.Y} {
-		if lo, hi := r.problem.Info().Range(part); lo < hi {
-			kinds = append(kinds, curvature.Classify(r.problem.Player(r.Source, z, part), curvature.Point{Z: z[lo:hi:hi]}).Kind)
-		}
-	}
-	for _, kind := range []solver.Kind{solver.NotMinimax, solver.Unclassified, solver.Degenerate} {
-		if slices.Contains(kinds, kind) {
-			return kind
-		}
-	}
-	return solver.LocalSaddle
 }

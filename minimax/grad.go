@@ -8,6 +8,7 @@ import (
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/minimax/internal/implicit"
+	"github.com/saddle-go/saddle/minimax/internal/judge"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 )
 
@@ -52,7 +53,7 @@ type solved struct {
 	obstacle    error // why the problem has no derivatives
 }
 
-func (r *run) solved(a *answer) solved {
+func (r *run) solved(a *judge.Point) solved {
 	switch {
 	case r.oracle != nil:
 		return solved{obstacle: errors.New("an Oracle does not tell how it depends on an input; write the objective as a graph")}
@@ -61,7 +62,7 @@ func (r *run) solved(a *answer) solved {
 	case r.monitor.Group != nil:
 		return solved{obstacle: errors.New("a rank of a Group holds only some of the rows; solve on all of them without a Group, with this answer as the Start")}
 	}
-	s := solved{game: r.Game, constraints: r.constraints, objective: r.Source.Outs[0], lifted: slices.Clone(a.lifted)}
+	s := solved{game: r.Game, constraints: r.constraints, objective: r.Source.Outs[0], lifted: slices.Clone(a.Lifted)}
 	if len(r.constraints) > 0 {
 		s.objective = r.given.Source.Outs[0]
 	}

@@ -11,8 +11,7 @@ import (
 
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/internal/accuracy"
-	"github.com/saddle-go/saddle/minimax/internal/auto"
+	"github.com/saddle-go/saddle/minimax/internal/judge"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -24,15 +23,17 @@ type run struct {
 	ownScale bool // the user set no tolerance, so the problem's scale may decide
 	monitor  *oracle.Monitor
 	problem  *oracle.Problem
+	judge    *judge.Judge
 	stepper  solver.Stepper
 	iterate  solver.Iterate
 	progress Progress
 	saver
-	inputs engine.Inputs // that a Prepared has replaced
+	kept   map[string]any // for methods, by a Prepared
+	inputs engine.Inputs  // that a Prepared has replaced
 
 	start         []float64
-	current, best answer
-	answer        *answer // what to return in place of current, if anything
+	current, best judge.Point
+	farthest      float64 // the largest ‖z‖ so far
 	firstResidual float64
 	iterations    int
 	notes         []string
@@ -45,41 +46,6 @@ type run struct {
 	offset time.Duration // time before a checkpoint, less time in callbacks
 }
 
-// answer is a point with what is known of it.
-type answer struct {
-	z                []float64
-	lifted           []float64 // the method's point of the lifted game, if it gave one
-	measured         bool
-	f, residual, gap float64
-}
-
-func (a *answer) set(z []float64, gap float64) {
-	*a = answer{z: append(a.z[:0], z...), lifted: a.lifted[:0], f: math.NaN(), residual: math.NaN(), gap: gap}
-}
-
-func (a *answer) copyFrom(b *answer) {
-	z, lifted := append(a.z[:0], b.z...), append(a.lifted[:0], b.lifted...)
-	*a = *b
-	a.z, a.lifted = z, lifted
-}
-
-// measure evaluates a, and reports whether all is finite there.
-func (r *run) measure(a *answer) bool {
-	if !a.measured {
-		field := r.problem.SharedField(a.z)
-		a.f, a.residual = r.objective(a.z), r.problem.Residual(a.z)
-		a.gap = min(a.gap, r.problem.LinearGap(a.z, field))
-		if len(a.lifted) > 0 {
-			residual, gap := r.problem.LiftedGame().Measure(a.lifted, a.z)
-			if a.gap = min(a.gap, gap); residual < a.residual {
-				a.residual = residual
-			}
-		}
-		a.gap, a.measured = max(a.gap, 0), true
-	}
-	return oracle.Finite(a.f) && oracle.Finite(a.residual)
-}
-
 func (r *run) elapsed() time.Duration { return time.Since(r.began) + r.offset }
 
 // runaway is the factor by which z must outgrow its start to count as diverged.
@@ -87,6 +53,7 @@ func (r *run) elapsed() time.Duration { return time.Since(r.began) + r.offset }
 const runaway = 1e16
 
 func (r *run) loop() ending {
+	r.appointJudge()
 	if end := r.arrive(); end.status != 0 {
 		return end
 	}
@@ -128,21 +95,37 @@ func (r *run) loop() ending {
 		if !kernel.Finite(it.Z) {
 			return r.nonFinite(it.Z)
 		}
-		if norm := kernel.Norm(it.Z); norm > limit {
-			return r.failed(fmt.Errorf("%w: ‖z‖ reached %.2g at iteration %d; the problem may have no solution, so check the signs and bound or regularise the variables, or else the method's steps are too long", solver.ErrDiverged, norm, r.iterations))
+		norm := kernel.Norm(it.Z)
+		if r.farthest = max(r.farthest, norm); norm > limit {
+			return r.failed(fmt.Errorf("%w: ‖z‖ reached %.2g at iteration %d; check the signs, and bound or regularise the variables, or take shorter steps", solver.ErrDiverged, norm, r.iterations))
 		}
-		if r.current.set(it.Z, it.Gap); len(it.Lifted) > 0 {
-			if r.current.lifted, err = r.problem.LiftedGame().Accept(r.current.lifted, it.Lifted, it.Z); err != nil {
-				return ending{status: Failed, err: fmt.Errorf("the method %s set a wrong Iterate.Lifted: %w", r.settings.Method.Name(), err)}
+		if err := r.judge.Receive(&r.current, it); err != nil {
+			return ending{status: Failed, err: fmt.Errorf("the method %s set a wrong Iterate.Lifted: %w", r.settings.Method.Name(), err)}
+		}
+		if !it.Skip {
+			if !r.judge.Measure(&r.current) {
+				return r.nonFinite(it.Z)
 			}
+			r.judge.Visit(&r.current)
 		}
-		if !it.Skip && !r.measure(&r.current) {
-			return r.nonFinite(it.Z)
-		}
-		if it.Best || r.current.residual < r.best.residual {
-			r.best.copyFrom(&r.current)
+		if it.Best || r.improved() {
+			r.best.CopyFrom(&r.current)
 		}
 	}
+}
+
+// staged reports whether the method runs others in turn, so that its last point may be a poor one.
+func (r *run) staged() bool {
+	_, ok := r.stepper.(solver.Delegator)
+	return ok
+}
+
+// improved reports whether the current point is the best so far.
+func (r *run) improved() bool {
+	if r.staged() {
+		return r.current.Measured && r.judge.Better(&r.current, &r.best)
+	}
+	return r.current.Residual < r.best.Residual
 }
 
 // arrive measures the start, unless the method will train on minibatches.
@@ -160,12 +143,13 @@ func (r *run) arrive() ending {
 	default:
 		r.moveInside()
 	}
-	r.current.set(r.start, math.Inf(1))
-	finite := trains || r.measure(&r.current)
-	if r.best.copyFrom(&r.current); !finite {
+	r.judge.Start = r.start
+	r.current.Set(r.start, math.Inf(1))
+	finite := trains || r.judge.Measure(&r.current)
+	if r.best.CopyFrom(&r.current); !finite {
 		return r.nonFinite(r.start)
 	}
-	r.firstResidual, r.iterate.Estimate = r.current.residual, math.NaN()
+	r.firstResidual, r.iterate.Estimate = r.current.Residual, math.NaN()
 	return ending{}
 }
 
@@ -184,54 +168,41 @@ func (r *run) begin() error {
 	}
 	r.stepper = stepper
 	r.restore()
-	r.iterate.Z = slices.Clone(r.current.z)
+	r.iterate.Z = slices.Clone(r.current.Z)
 	return nil
 }
 
 // blocked reports whether a method has stalled because it keeps running into
 // non-finite values, far from a solution. At a kink the residual cannot tell.
 func (r *run) blocked(it *solver.Iterate) bool {
-	return len(r.monitor.Trouble) > 0 && r.best.residual > max(1e-4*r.firstResidual, r.settings.Tol) && (!it.Best || !r.problem.Info().Kinked)
+	return len(r.monitor.Trouble) > 0 && r.best.Residual > max(1e-4*r.firstResidual, r.settings.Tol) && (!it.Best || !r.problem.Info().Kinked)
 }
 
 // verdict decides whether the run ends at the current point.
 func (r *run) verdict() ending {
-	s, a := &r.settings, &r.current
-	spent := r.iterations >= s.MaxIter || r.finished != ""
-	gapClosed := func() bool { return s.GapTol > 0 && a.gap <= s.GapTol }
-	if (spent || r.stall != "" || gapClosed()) && !r.measure(a) {
-		return r.nonFinite(a.z)
+	a := &r.current
+	spent := r.iterations >= r.settings.MaxIter || r.finished != ""
+	if (spent || r.stall != "" || r.judge.Due(a)) && !r.judge.Measure(a) {
+		return r.nonFinite(a.Z)
+	}
+	var v judge.Verdict
+	// A method may hold out for a better point, unless it is the gap that has closed.
+	if (r.stall != "" || r.judge.Due(a)) && (a.Residual > r.settings.Tol || r.confirm(a.Z)) {
+		v = r.judge.Examine(a)
 	}
 	switch {
-	case a.residual <= s.Tol && (s.GapTol == 0 || gapClosed()) && r.confirm(a.z):
-		return ending{status: Converged, message: "the residual is within the tolerance"}
-	case a.residual > s.Tol && (gapClosed() || s.GapTol == 0 && r.stall != "" && r.closes(a)):
-		return ending{status: GapClosed, message: "the duality gap is within its tolerance"}
-	case r.stall != "" && r.ownScale && r.limited(a) && r.confirm(a.z):
-		return ending{status: Converged, message: "the residual is as small as rounding allows at the problem's scale"}
+	case v.Finding != 0:
+		return endingOf(v)
+	case v.Escape != nil:
+		return ending{status: Stalled, message: v.Reason + "; use the default method or another Start"}
+	case r.stall != "" && v.Reason != "":
+		return ending{status: Stalled, message: v.Reason + ", and " + r.stall}
 	case r.stall != "":
 		return ending{status: Stalled, message: r.stall}
 	case spent:
 		return ending{status: IterationLimit, message: cmp.Or(r.finished, "the iterations ran out; raise MaxIter")}
 	}
 	return ending{}
-}
-
-// closes reports whether a's gap is small enough to end a run that has stalled.
-func (r *run) closes(a *answer) bool {
-	if method, ok := r.stepper.(*auto.Run); ok {
-		return method.Closes(a.z, a.gap)
-	}
-	return a.gap <= 100*r.settings.Tol*max(1, math.Abs(a.f))
-}
-
-// limited reports whether only rounding keeps a's residual above the tolerance.
-func (r *run) limited(a *answer) bool {
-	if len(a.lifted) > 0 {
-		game := r.problem.LiftedGame()
-		return accuracy.Limited(game, game.Tight(a.lifted, a.z))
-	}
-	return accuracy.Limited(r.problem, a.z)
 }
 
 func (r *run) confirm(z []float64) bool {
@@ -267,10 +238,10 @@ func (r *run) callBack() error {
 		return nil
 	}
 	a, entered := &r.current, time.Now()
-	x, y := r.players(a.z)
+	x, y := r.players(a.Z)
 	r.progress = Progress{
-		Iteration: r.iterations, F: a.f, Residual: a.residual, Gap: a.gap, Estimate: r.iterate.Estimate, X: x, Y: y,
-		Calls: callsOf(&r.monitor.Tallies), Elapsed: r.elapsed(), point: r.point(a.z),
+		Iteration: r.iterations, F: a.F, Residual: a.Residual, Gap: a.Gap, Estimate: r.iterate.Estimate, X: x, Y: y,
+		Calls: callsOf(&r.monitor.Tallies), Elapsed: r.elapsed(), point: r.point(a.Z),
 	}
 	defer func() { r.offset -= time.Since(entered) }()
 	return r.settings.Callback(&r.progress)

@@ -13,8 +13,6 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
-	"github.com/saddle-go/saddle/minimax/internal/auto"
-	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -32,8 +30,8 @@ type Prepared struct {
 	data    map[*ir.Node][]float64 // that has been set, in slices that never change, so that results can keep them
 	pending map[*ir.Node]bool      // those whose copies get that data at the next Solve
 
-	compiled *compilation // nil if the next run must compile
-	memory   interior.Memory
+	compiled *compilation   // nil if the next run must compile
+	kept     map[string]any // by methods
 	last     *lastAnswer
 	solving  bool
 }
@@ -62,7 +60,7 @@ type lastAnswer struct {
 // A problem with a Group is compiled again for each run, and gains only the warm start. All
 // its ranks must call Prepare and Solve together.
 func Prepare(p Problem) (*Prepared, error) {
-	q := &Prepared{objective: unwrap(p.F), vars: p.vars(), own: p, data: map[*ir.Node][]float64{}, pending: map[*ir.Node]bool{}}
+	q := &Prepared{objective: unwrap(p.F), vars: p.vars(), own: p, data: map[*ir.Node][]float64{}, pending: map[*ir.Node]bool{}, kept: map[string]any{}}
 	err := attempt(func() error {
 		_, err := p.game()
 		return err
@@ -247,23 +245,24 @@ func (p *Prepared) run(ctx context.Context, r *run, s *Settings, warm bool, spen
 			p.compiled = nil
 		}
 	}()
+	if !warm {
+		clear(p.kept)
+	}
+	if s == nil || s.Checkpoint == "" { // a checkpoint holds no earlier run
+		r.kept = p.kept
+	}
 	if err := p.ready(ctx, r, s); err != nil {
 		return r.refused(err)
 	}
 	if warm {
 		p.last.place(r)
 	}
-	if !warm || r.settings.Checkpoint != "" { // a checkpoint holds no earlier run
-		p.memory.Forget()
-	}
-	r.settings.Method = auto.WithMemory(r.settings.Method, &p.memory)
 	r.monitor.Tallies = spent
 	if res, err = r.solve(); res != nil && p.compiled != nil {
 		res.solved.objective, res.solved.game.Source = p.objective, p.compiled.source
 	}
 	if res.Solved() || err == nil && res.Kind != NotMinimax && !misled(res) && !(res.Residual >= r.firstResidual) {
 		p.last = &lastAnswer{slices.Clone(res.point.z), r.shown, r.multipliers}
-		p.memory.Keep(p.last.z)
 	}
 	return res, err
 }

@@ -19,18 +19,18 @@ type Status int
 
 // The ways for a run to end.
 const (
-	Converged      Status = iota + 1 // Residual ≤ Tol, or at the level of rounding if Tol is 0
+	Converged      Status = iota + 1 // Residual ≤ Tol; if Tol is 0, stationary by the problem's own scale
 	GapClosed                        // Gap ≤ GapTol, though Residual > Tol, as at a kink
 	IterationLimit                   // MaxIter steps were taken, or all that the method planned
 	TimeLimit                        // MaxTime passed
 	Stalled                          // the method can do no better
 	Stopped                          // the callback ended the run
 	Cancelled                        // the context ended
-	Diverged                         // the iterates ran away: there may be no solution
+	Diverged                         // the iterates ran away, and nothing is proved
 	NonFinite                        // the objective or a derivative was NaN or infinite
 	Failed                           // the method, or writing the first checkpoint, failed
 	Infeasible                       // no point meets SubjectTo, or none nearby if that is not convex
-	Unbounded                        // a player gains without limit within SubjectTo
+	Unbounded                        // a player gains without limit along a feasible ray
 )
 
 func (s Status) String() string {
@@ -123,7 +123,7 @@ type Primal struct {
 	MinEigenvalue float64
 }
 
-// Calls counts oracle calls up to the last step. Each is in one field only.
+// Calls counts the method's oracle calls. Each is in one field only.
 type Calls struct {
 	Value, Grad, HVP, Hessian Count
 	// YOnly counts ∇y f, products with Hyy and Hyy itself, which at an unchanged x

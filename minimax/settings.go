@@ -18,7 +18,7 @@ type Settings struct {
 	// Method is the plugin to run. The default picks among the built-in ones.
 	Method solver.Method
 	// Tol is the residual at which the run has converged. Left at 0 it is 1e-8, or
-	// as near as rounding allows at the problem's scale.
+	// as near as rounding allows, and the residual must be small by the problem's own scale too.
 	Tol float64
 	// GapTol, if positive, makes the duality gap the stopping rule: the run goes
 	// on until Result.Gap is at most GapTol. It needs a convex-concave problem
@@ -91,8 +91,8 @@ func (s *Settings) filled() (Settings, error) {
 			return f, fmt.Errorf("the setting %s is %g; give a positive number, or 0 for the default", field.name, field.value)
 		}
 	}
-	if _, ok := f.Method.(auto.Method); ok || f.Method == nil {
-		f.Method = auto.Method{OwnScale: f.Tol == 0 && f.GapTol == 0}
+	if f.Method == nil {
+		f.Method = auto.Method{}
 	}
 	if f.Tol == 0 {
 		f.Tol = 1e-8

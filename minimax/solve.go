@@ -12,7 +12,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/internal/compile/samples"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
-	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
+	"github.com/saddle-go/saddle/minimax/internal/judge"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -108,7 +108,7 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 
 // tuned returns info with what the settings tell a method.
 func (r *run) tuned(info solver.Info) solver.Info {
-	info.Tol, info.GapTol, info.Seed = r.settings.Tol, r.settings.GapTol, r.settings.Seed
+	info.Tol, info.GapTol, info.Seed, info.Kept = r.settings.Tol, r.settings.GapTol, r.settings.Seed, r.kept
 	if r.settings.GapTol > 0 { // the method must not stop short of the gap
 		info.Tol = min(info.Tol, r.settings.GapTol/1000)
 	}
@@ -158,7 +158,7 @@ func (r *run) checkGapRule() error {
 	if !r.problem.Bounded() {
 		return errors.New("GapTol needs every variable in a bounded set that implements set.Supporter; add a Box or Ball that holds the solution, or use Tol")
 	}
-	if !curvature.ConvexConcave(r.problem, r.start) {
+	if !judge.ConvexConcave(r.problem, r.start) {
 		return errors.New("GapTol needs a convex-concave objective, and this one is not; use Tol")
 	}
 	return nil
@@ -167,8 +167,10 @@ func (r *run) checkGapRule() error {
 // ending is why a run stopped. Statuses without an error have a message.
 type ending struct {
 	status  Status
+	kind    solver.Kind
 	message string
 	err     error
+	final   bool // the judge has given its reason already
 }
 
 func (r *run) interrupted(stop *oracle.Interrupt) ending {

@@ -148,7 +148,7 @@ func TestWaysToEnd(t *testing.T) {
 		{minimax.Settings{Method: fail(solver.ErrStalled)}, minimax.Stalled, ""},
 		{minimax.Settings{Callback: callback(minimax.ErrStop)}, minimax.Stopped, ""},
 		{minimax.Settings{Callback: callback(broken)}, minimax.Stopped, "broken"},
-		{minimax.Settings{Method: scale(10)}, minimax.Diverged, "may have no solution"},
+		{minimax.Settings{Method: scale(10)}, minimax.Diverged, "bound or regularise"},
 		{minimax.Settings{Method: scale(math.NaN())}, minimax.NonFinite, "plugin made a step that is not finite"},
 		{minimax.Settings{Method: fail(broken)}, minimax.Failed, "broken"},
 		{minimax.Settings{Method: plugin(func(p solver.Problem, _ *solver.Iterate) error { p.Value(nil); return nil })}, minimax.Failed, "z has length 0, but needs length 2"},
@@ -240,7 +240,7 @@ func TestKinds(t *testing.T) {
 		{func(x, y node) node { return x.Square().Add(y.PowConst(4)) }, 0, minimax.NotMinimax},
 		{func(x, y node) node { return x.Abs().Sub(x.Square()).Sub(y.Square()) }, 0, minimax.LocalSaddle},
 	} {
-		if res := solve(t, scalars(c.at, c.at, c.f), &minimax.Settings{Method: idle}); res.Status != minimax.Converged || res.Kind != c.want {
+		if res := solve(t, scalars(c.at, c.at, c.f), &minimax.Settings{Method: idle, Tol: 1e-8}); res.Status != minimax.Converged || res.Kind != c.want {
 			t.Errorf("case %d: got %v and %v, want %v", i, res.Status, res.Kind, c.want)
 		}
 	}

@@ -59,19 +59,18 @@ func TestUnboundedProblemsNameTheirDirection(t *testing.T) {
 		n          int
 		in         set.Set
 		text, want string
-		status     minimax.Status
 	}{
-		{2, nil, "min x1; x1 + 2 x2 = 1", "x[0] -1, x[1] +0.5;", minimax.Unbounded},
-		{3, set.NonNegative{}, "min x3 - x1; x1 - x2 = 1; x3 <= 4", "x[0] +1, x[1] +1;", minimax.Unbounded},
-		{2, nil, "min x1^2 - x2; x1 >= 1", "x[1] +1;", minimax.Unbounded},
-		{2, nil, "min exp(x1) + x2; x1^2 <= 4", "x[1] -1;", minimax.Unbounded},
-		{2, nil, "min abs(x1 - 1) - x2^2; x2 >= 1", "x[1] +1;", minimax.Unbounded},
-		{2000, set.NonNegative{}, "min sum(x) - 2 x7; sum(x) - x7 <= 10", "x[6] +1;", minimax.Unbounded},
-		{2, nil, "min x1^2 + 3 x2", "x[1] -1;", minimax.Diverged},
-		{2, set.NonNegative{}, "min abs(x1) - x2", "x[1] +1;", minimax.Diverged},
+		{2, nil, "min x1; x1 + 2 x2 = 1", "x[0] -1, x[1] +0.5;"},
+		{3, set.NonNegative{}, "min x3 - x1; x1 - x2 = 1; x3 <= 4", "x[0] +1, x[1] +1;"},
+		{2, nil, "min x1^2 - x2; x1 >= 1", "x[1] +1;"},
+		{2, nil, "min exp(x1) + x2; x1^2 <= 4", "x[1] -1;"},
+		{2, nil, "min abs(x1 - 1) - x2^2; x2 >= 1", "x[1] +1;"},
+		{2000, set.NonNegative{}, "min sum(x) - 2 x7; sum(x) - x7 <= 10", "x[6] +1;"},
+		{2, nil, "min x1^2 + 3 x2", "x[1] -1;"},
+		{2, set.NonNegative{}, "min abs(x1) - x2", "x[1] +1;"},
 	} {
 		res, err := minimax.Solve(t.Context(), stated(c.n, c.in, c.text), nil)
-		if !errors.Is(err, solver.ErrDiverged) || res.Status != c.status || !strings.Contains(res.Message, "Min gains without limit along the direction "+c.want) || res.Iterations > 300 {
+		if !errors.Is(err, solver.ErrDiverged) || res.Status != minimax.Unbounded || !strings.Contains(res.Message, "Min gains without limit along the direction "+c.want) || res.Iterations > 300 {
 			t.Errorf("%s: %v after %d steps: %s %q", c.text, res.Status, res.Iterations, res.Message, res.Notes)
 		}
 	}

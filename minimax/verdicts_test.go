@@ -10,38 +10,48 @@ import (
 	"github.com/saddle-go/saddle/minimax/set"
 )
 
-// trySeed solves a drawn problem, and fails the test if it is called solved and is not.
-// To see one in full, run go run -C bench ./verdicts -general -seed N.
-func trySeed(t *testing.T, p *verdict.Problem, method minimax.Settings) (solved bool) {
+// trySeed solves a drawn problem, fails the test if the verdict is false, and reports whether
+// there is a right one. To see a problem in full, run go run -C bench ./verdicts -seed N.
+func trySeed(t *testing.T, p *verdict.Problem, method minimax.Settings) (right bool) {
 	t.Helper()
 	method.MaxIter = 500
 	res, err := minimax.Solve(t.Context(), asProblem(p.Build()), &method)
-	if res == nil {
+	var fault string
+	switch {
+	case res == nil:
 		t.Fatalf("seed %d: %v", p.Seed, err)
+	case res.Solved():
+		fault, right = p.Check(res.X, res.Y, res.F), true
+	case res.Status == minimax.Infeasible:
+		fault, right = p.CheckInfeasible(res.X, res.Y), p.Infeasible
+	case res.Status == minimax.Unbounded:
+		fault, right = p.CheckUnbounded(), p.Unbounded
 	}
-	if !res.Solved() {
-		t.Logf("seed %d: %s", p.Seed, res.Message)
-		return false
+	if fault != "" {
+		t.Errorf("seed %d ends %v, which is false: %s", p.Seed, res.Status, fault)
 	}
-	if fault := p.Check(res.X, res.Y, res.F); fault != "" {
-		t.Errorf("seed %d is called solved, but %s", p.Seed, fault)
-	}
-	return true
+	return right && fault == ""
 }
 
 func TestDefaultVerdicts(t *testing.T) {
-	const seeds, mostUnsolved = 600, 10
-	unsolved := 0
-	for seed := range uint64(seeds) {
-		if p := verdict.Draw(seed); !trySeed(t, p, minimax.Settings{}) && !p.Doubtful {
-			unsolved++
+	const seeds, mostUnsolved, mostGeneralUnsolved = 1000, 162, 6
+	var unsolved, general []uint64
+	for seed := uint64(1); seed <= seeds; seed++ {
+		if p := verdict.Mixed(seed); !trySeed(t, p, minimax.Settings{}) {
+			if unsolved = append(unsolved, seed); !p.Doubtful && slices.Contains(p.Families, "family: general") {
+				general = append(general, seed)
+			}
 		}
 	}
-	if unsolved > mostUnsolved {
-		t.Errorf("%d problems that have a solution are unsolved, want at most %d", unsolved, mostUnsolved)
+	if len(unsolved) > mostUnsolved {
+		t.Errorf("%d problems have no right verdict, want at most %d: %v", len(unsolved), mostUnsolved, unsolved)
+	}
+	if len(general) > mostGeneralUnsolved {
+		t.Errorf("%d general problems that have a solution are unsolved, want at most %d: %v", len(general), mostGeneralUnsolved, general)
 	}
 }
 
+// These are the seeds of bench/verdicts -general.
 func TestInteriorPointVerdictsOnConvexProblems(t *testing.T) {
 	const seeds, mostUnsolved = 600, 3
 	unsolved := 0

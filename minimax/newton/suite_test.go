@@ -116,7 +116,7 @@ func TestHopelessRunsEndPromptly(t *testing.T) {
 		p := suiteCase(t, name).Problem
 		for _, m := range general {
 			res, err := minimax.Solve(t.Context(), p, &minimax.Settings{Method: m, Tol: tol, MaxIter: 500})
-			if res == nil || res.Status != minimax.Stalled && res.Status != minimax.Diverged {
+			if res == nil || res.Status != minimax.Stalled && res.Status != minimax.Diverged && res.Status != minimax.Unbounded {
 				t.Errorf("%s on %s: %s", m.Name(), name, outcome(res, err))
 			}
 		}

@@ -192,7 +192,7 @@ func (r *run) headsAway() bool {
 }
 
 func (r *run) diverged() error {
-	return fmt.Errorf("%w: P(x) = max_y f(x, y) fell to %.3g at ‖x‖ = %.2g and seems unbounded below; check the signs, or regularise x",
+	return fmt.Errorf("%w: P(x) = max_y f(x, y) fell to %.3g at ‖x‖ = %.2g, and goes on falling; check the signs, or regularise x",
 		solver.ErrDiverged, r.here.value, linalg.Norm(r.here.z[:r.nx]))
 }
 

@@ -1,7 +1,7 @@
 // Package solver is the contract between minimax.Solve and the methods that
 // it runs. The built-in methods use it as any other plugin would.
 //
-// Solve owns the loop: budgets, cancellation, the test for convergence, the
+// Solve owns the loop: budgets, cancellation, every verdict on a point, the
 // check for non-finite values, recording and checkpoints. A [Method] only
 // takes steps, and sees the objective only through a [Problem].
 //
@@ -67,7 +67,7 @@ type Iterate struct {
 	// returns.
 	Best bool
 	// Gap is an upper bound on the duality gap at Z if f is convex-concave. It
-	// is +Inf on entry.
+	// is +Inf on entry. Solve drops one that feasible points refute.
 	Gap float64
 	// Estimate is the objective as the step's minibatches gave it, for Progress. It is
 	// NaN on entry.
@@ -84,11 +84,11 @@ type Confirmer interface {
 	Confirm(z []float64) bool
 }
 
-// Classifier is a Stepper that knows what kind of point its answer is, which
-// spares Solve its own look at the curvature.
+// Classifier is a Stepper that knows what kind of point its answer is.
 type Classifier interface {
-	// Classify gives Result.Kind. It is called once, with the answer z of a run
-	// that has converged.
+	// Classify is called once, with the answer z of a run that has converged. Solve
+	// examines the point too. It takes NotMinimax and Degenerate on trust, unless it
+	// finds worse, and a better kind only on its own evidence.
 	Classify(z []float64) Kind
 }
 
@@ -104,7 +104,8 @@ const (
 	NotMinimax
 )
 
-// Delegator is a Stepper that has other methods take its steps.
+// Delegator is a Stepper that has other methods take its steps. As each may begin
+// afresh, a run that spends its budget returns its best point in place of a worse last one.
 type Delegator interface {
 	// ActiveMethod names the method that is running. It gives Result.Method.
 	ActiveMethod() string
@@ -149,8 +150,8 @@ var (
 	// ErrFinished says that the method has taken all the steps that it planned.
 	// Iterate.Z is still read, and Solve reports IterationLimit with no error.
 	ErrFinished = errors.New("finished")
-	// ErrDiverged says that the iterates run away, as they do when the problem
-	// has no solution.
+	// ErrDiverged says that the iterates run away. Solve then looks for a
+	// certificate that the problem is infeasible or unbounded.
 	ErrDiverged = errors.New("diverged")
 	// ErrUnsuitable says that the problem is outside the method's class.
 	ErrUnsuitable = errors.New("unsuitable method")

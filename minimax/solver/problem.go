@@ -110,9 +110,23 @@ type Problem interface {
 	// f rises with a convex kink in x, or falls with one in y. Kinks of other kinds
 	// stay, as its Info tells. It is nil if no kink can be lifted.
 	Lifted() Lifted
+	// Judge returns what Solve would say if the run ended at it, a step's outcome. A method
+	// that has several means can so choose its next. Asking again, as Solve then does, costs
+	// nothing. A lifted, smoothed or sampled problem gives the zero Verdict.
+	Judge(it *Iterate) Verdict
 	// Poll unwinds to Solve if the run is over. Call it between long
 	// computations that evaluate nothing, such as factorisations.
 	Poll()
+}
+
+// Verdict is Solve's answer to [Problem.Judge].
+type Verdict struct {
+	// Final says that no further step is of use: the point is a solution, or the run
+	// follows a slope that has no end.
+	Final bool
+	// Escape, if set, is a move from the point by which a player gains, although the
+	// residual is small there.
+	Escape []float64
 }
 
 // Rows is a weighted subset of one sample set: the sum Σᵢ tᵢ becomes
@@ -147,6 +161,9 @@ type Info struct {
 	Tol, GapTol float64
 	// Seed is the source of all randomness: see [Info.Rand].
 	Seed uint64
+	// Kept is nil unless the problem is solved again and again, by a minimax.Prepared. A
+	// method may then leave in it, under its name, what would speed up its next run.
+	Kept map[string]any
 }
 
 // Block is one variable: z[Lo:Hi], which lies in Set unless that is nil.

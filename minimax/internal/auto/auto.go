@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/saddle-go/saddle/minimax/internal/interior"
-	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -19,19 +17,14 @@ import (
 )
 
 // Method is the default method.
-type Method struct {
-	// OwnScale says that the user has set no tolerance, so that it may shrink with the objective.
-	OwnScale bool
-	// memory, if set, is what the interior-point method has kept of earlier runs.
-	memory *interior.Memory
-}
+type Method struct{}
 
 // Name returns "auto".
 func (Method) Name() string { return "auto" }
 
 // Start implements solver.Method.
-func (m Method) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
-	r := &Run{p: p, info: p.Info(), ownScale: m.OwnScale, memory: m.memory, entry: slices.Clone(z)}
+func (Method) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
+	r := &Run{p: p, info: p.Info(), entry: slices.Clone(z), gap: math.Inf(1)}
 	if why := whyTrain(p, z); why != "" {
 		return r, r.train(z, why)
 	}
@@ -42,7 +35,7 @@ func (m Method) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 func (r *Run) enter(z []float64) error {
 	r.entry, r.origin = slices.Clone(z), slices.Clone(z)
 	r.best = r.point(&solver.Iterate{Z: z}).clone()
-	r.firstResidual, r.firstValue = r.best.residual, r.p.Value(z)
+	r.firstResidual = r.best.residual
 	if r.shape = measure(r.p, z); r.trained {
 		r.convex = false
 	}
@@ -57,8 +50,6 @@ type Run struct {
 	p    solver.Problem
 	info solver.Info
 	shape
-	ownScale bool
-	tol      float64 // see tolerance
 
 	trainer solver.Stepper // until training is done
 	trained bool
@@ -71,17 +62,16 @@ type Run struct {
 
 	origin   []float64 // the start, or the point after the last escape
 	analysed *analysis // of the interior-point method, from there
-	memory   *interior.Memory
 
-	best                      point
-	diverged                  bool // a plugin has
-	firstResidual, firstValue float64
-	escapes                   int
-	finished                  bool
+	best          point
+	diverged      bool // a plugin has
+	firstResidual float64
+	escapes       int
+	finished      bool
 
-	// The last point classified, and the verdict.
-	examined []float64
-	report   curvature.Report
+	// What the last step gave with its point, and the move off that point that Solve has found.
+	lifted, escape []float64
+	gap            float64
 }
 
 // stage is the part of a run that one plugin has.
@@ -124,7 +114,8 @@ func (r *Run) Persist(s solver.State) {
 		r.stage.least = r.best.residual
 	}
 	s.Float("least", &r.stage.least)
-	s.Float("tolerance", &r.tol)
+	s.Floats("lifted", &r.lifted)
+	s.Float("gap", &r.gap)
 	s.Int("escapes", &r.escapes)
 	s.Bool("finished", &r.finished)
 	s.Bool("convex", &r.convex)
@@ -189,12 +180,15 @@ func (r *Run) note(text string) {
 
 // Step implements solver.Stepper.
 func (r *Run) Step(it *solver.Iterate) error {
-	defer func() { it.Note, r.notes = strings.Join(r.notes, "; "), nil }()
+	defer func() {
+		it.Note, r.notes = strings.Join(r.notes, "; "), nil
+		r.lifted, r.gap, r.escape = append(r.lifted[:0], it.Lifted...), it.Gap, nil
+	}()
 	if r.trainer != nil {
 		return r.stepTrainer(it)
 	}
-	if r.rejected(it.Z) {
-		return r.escape(it)
+	if r.escape != nil {
+		return r.leave(it, r.escape)
 	}
 	err := r.stepper.Step(it)
 	r.note(it.Note)
@@ -208,6 +202,7 @@ func (r *Run) Step(it *solver.Iterate) error {
 		}
 		if r.improves(here, r.best) {
 			r.best.copyFrom(here)
+			it.Best = true
 		}
 	}
 	if err == nil && !it.Skip && math.IsNaN(here.residual) {

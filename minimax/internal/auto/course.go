@@ -6,8 +6,6 @@ import (
 	"math"
 	"strings"
 
-	"github.com/saddle-go/saddle/minimax/internal/accuracy"
-	"github.com/saddle-go/saddle/minimax/internal/asymptote"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -16,21 +14,24 @@ import (
 // This file decides what follows the end of a stage.
 
 var (
-	errExhausted = fmt.Errorf("%w: every method that fits has stalled; check that the problem has a solution, scale its variables alike, or try another Start", solver.ErrStalled)
-	errRanAway   = fmt.Errorf("%w: the iterates ran away, so the problem seems to have no solution; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged)
+	errExhausted = fmt.Errorf("%w: every method that fits has stalled; scale the variables alike, or try another Start", solver.ErrStalled)
+	errRanAway   = fmt.Errorf("%w: the iterates ran away; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged)
 )
 
 // changeCourse deals with the end of a stage at the point here.
 func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 	stalled, diverged := errors.Is(cause, solver.ErrStalled), errors.Is(cause, solver.ErrDiverged)
-	switch {
-	case stalled && here.residual <= r.info.Tol && r.Classify(it.Z) == solver.NotMinimax:
-		return nil // the next step leaves it
-	case stalled && r.settled(here):
-		r.finished = true
-		return cause
+	if stalled && !math.IsNaN(here.residual) {
+		v := r.p.Judge(it)
+		if v.Escape != nil {
+			return r.leave(it, v.Escape)
+		}
+		if v.Final || r.sharp(here) {
+			r.finished = true
+			return cause
+		}
 	}
-	if r.diverged = r.diverged || diverged; r.diverged && (errors.Is(cause, asymptote.Err) || !r.secondOpinion()) {
+	if r.diverged = r.diverged || diverged; r.diverged && !r.secondOpinion() {
 		if diverged {
 			return cause
 		}
@@ -67,25 +68,14 @@ func (r *Run) secondOpinion() bool {
 	return next == interiorPoint && !r.plain()
 }
 
-// settled reports whether a stall is final, since no plugin could do better.
-func (r *Run) settled(here point) bool {
-	if math.IsNaN(here.residual) {
+// sharp reports whether smoothing has resolved the kinks, so that no plugin could do better.
+func (r *Run) sharp(here point) bool {
+	s, ok := r.stepper.(*proxnewton.Smoothing)
+	if !ok || s.Width() > sharpWidth || r.info.GapTol > 0 && r.tried&(1<<coinBetting) == 0 {
 		return false
 	}
-	game, w := r.game(here)
-	if r.info.GapTol > 0 && r.tried&(1<<coinBetting) == 0 {
-		field := make([]float64, len(w))
-		game.Field(field, w)
-		return min(here.gap, game.LinearGap(w, field)) <= r.info.GapTol
-	}
-	if s, ok := r.stepper.(*proxnewton.Smoothing); ok && s.Width() <= sharpWidth {
-		next, _ := r.choose()
-		return next != interiorPoint || !math.IsInf(here.gap, 1) || r.analyse().err != nil
-	}
-	if r.Closes(here.z, here.gap) {
-		return true
-	}
-	return (here.residual <= r.tolerance() || here.residual > r.info.Tol && accuracy.Limited(game, w)) && r.atRest(here)
+	next, _ := r.choose()
+	return next != interiorPoint || !math.IsInf(here.gap, 1) || r.analyse().err != nil
 }
 
 // firstClause drops the remedy from a plugin's error, which is for its own users.

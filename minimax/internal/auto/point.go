@@ -2,7 +2,6 @@ package auto
 
 import (
 	"math"
-	"slices"
 
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -55,19 +54,6 @@ func (r *Run) improves(p, q point) bool {
 		return p.vouched
 	}
 	return p.residual < q.residual
-}
-
-// Better returns the best answer of all stages if it is better than z, and else nil.
-// lifted is z's point of the lifted game, if it has one.
-func (r *Run) Better(z, lifted []float64, gap float64) *solver.Iterate {
-	if r.trainer != nil {
-		return nil
-	}
-	last := r.point(&solver.Iterate{Z: z, Lifted: lifted, Gap: gap})
-	if slices.Equal(z, r.best.z) || r.improves(last, r.best) {
-		return nil
-	}
-	return &solver.Iterate{Z: r.best.z, Lifted: r.best.lifted, Gap: r.best.gap}
 }
 
 func (p point) clone() (q point) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/saddle-go/saddle/minimax/internal/accuracy"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -51,7 +50,7 @@ var errSlow = errors.New("it is slower than factorising would be")
 // could go on.
 func (r *Run) review(z []float64) error {
 	n, steps := r.info.NX+r.info.NY, r.stage.steps
-	if r.stage.least <= r.tolerance() && steps < newtonTrial {
+	if r.stage.least <= r.info.Tol && steps < newtonTrial {
 		return nil
 	}
 	if r.diverged && steps >= secondTrial && r.stage.least > nearlyThere*r.firstResidual {
@@ -115,46 +114,4 @@ func (r *Run) credible(residual float64) bool {
 		return !math.IsInf(s.Width(), 1)
 	}
 	return r.stage.plugin != coinBetting || r.info.Kinked || residual <= strayed*r.stage.least
-}
-
-// atRest is the test of an answer that has no units. It applies if the user has set no tolerance.
-func (r *Run) atRest(p point) bool {
-	game, w := r.game(p)
-	return !r.ownScale || accuracy.AtRest(game, w, r.fall(p.z)+math.Abs(r.p.Value(p.z)), r.stage.plugin == interiorPoint && proxnewton.Small(r.info))
-}
-
-// fall is by how much f at z differs from f at the start.
-func (r *Run) fall(z []float64) float64 { return math.Abs(r.firstValue - r.p.Value(z)) }
-
-// Closes reports whether a duality gap is small enough to end a run that has stalled at z.
-// If the user has set no tolerance, that of a small objective must be small in proportion.
-func (r *Run) Closes(z []float64, gap float64) bool {
-	value, least := r.p.Value(z), 1.0
-	if fall := r.fall(z); r.ownScale && fall+math.Abs(value) > r.info.Tol*r.info.Tol {
-		least = min(1, gapShare*fall)
-	}
-	return gap <= closedGap*r.info.Tol*max(least, math.Abs(value))
-}
-
-// closeEnough reports, of a run that is within Tol, whether it is within its own tolerance.
-func (r *Run) closeEnough() bool {
-	return r.tolerance() == r.info.Tol || r.stage.least <= r.tolerance()
-}
-
-// tolerance is the residual that a plugin must reach if it has no scale-free test of its own. An
-// objective that is scaled far down is within the default Tol everywhere.
-func (r *Run) tolerance() float64 {
-	if which := r.stage.plugin; which == proximal || which == factorising || which == resumed || which == lifting || which == interiorPoint || !r.ownScale || r.firstResidual >= unitScale {
-		return r.info.Tol
-	}
-	if r.tol == 0 {
-		away := steady.Direction(r.info, 53, len(r.origin))
-		linalg.Scale(away, math.Sqrt(float64(len(away)))+linalg.Norm(r.origin), away)
-		linalg.Axpy(away, 1, r.origin)
-		r.p.Project(away)
-		if r.tol = r.info.Tol * max(r.p.Residual(away), r.firstResidual) / unitScale; !(r.tol > 0 && r.tol < r.info.Tol) {
-			r.tol = r.info.Tol
-		}
-	}
-	return r.tol
 }

@@ -119,7 +119,7 @@ type analysis struct {
 
 func (r *Run) analyse() *analysis {
 	if r.analysed == nil {
-		run, err := r.memory.Start(r.p, r.origin)
+		run, err := interior.Start(r.p, r.origin)
 		r.analysed = &analysis{run, err}
 	}
 	return r.analysed

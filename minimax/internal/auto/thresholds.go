@@ -29,10 +29,7 @@ const (
 	reviewFall   = 0.5  // by this factor
 	strayed      = 1e3  // a rise of the residual that shows coin betting to harm a smooth problem
 	nearlyThere  = 1e-6 // a fall of the residual that lets that opinion go on
-	closedGap    = 100  // the relative duality gap, in units of Tol, that Solve accepts after a stall
-	gapShare     = 0.1  // of the objective's change since the start, against which a gap is measured too
 	sharpWidth   = 1e-7 // kinks that are rounded over this width are resolved
-	unitScale    = 1e-2 // below this size of F, the default tolerance shrinks with it
 )
 
 // Training.

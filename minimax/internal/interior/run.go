@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/saddle-go/saddle/minimax/internal/asymptote"
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -34,7 +33,6 @@ type Run struct {
 	firstGap, firstMisfit float64
 	progress              stall.Watch
 	polishAt              float64 // the distance from the end at which to polish next
-	trail                 asymptote.Trail
 	best                  []float64
 	bestMisfit            float64
 	done                  bool
@@ -42,9 +40,8 @@ type Run struct {
 	warm                  []float64 // the answer of an earlier run, if this one starts there
 }
 
-// Start analyses a problem, and does no numeric work. Its error says why the method
-// does not fit.
-func Start(p solver.Problem, z []float64) (*Run, error) {
+// analyse begins a run without the help of an earlier one.
+func analyse(p solver.Problem, z []float64) (*Run, error) {
 	r, z := newRun(p, z)
 	if r.lifted != nil {
 		p = r.lifted
@@ -126,7 +123,6 @@ func (r *Run) Persist(s solver.State) {
 	s.Bool("done", &r.done)
 	r.progress.Persist(s, "mark", "idle")
 	r.persist(s)
-	r.trail.Persist(s)
 }
 
 // sort finds out whether the game is quadratic, and if so sets the units.
@@ -173,13 +169,6 @@ func (r *Run) Step(it *solver.Iterate) error {
 	default:
 		return err
 	}
-	if r.quadratic {
-		return err
-	}
-	residual := r.p.Residual(r.answer)
-	if r.trail.Visit(r.answer, residual); (err != nil || r.done) && residual <= r.p.Info().Tol && r.trail.Endless(r.p, r.answer) {
-		return asymptote.Err
-	}
 	return err
 }
 
@@ -197,7 +186,7 @@ func (r *Run) advance() error {
 		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
 	}
 	if size := linalg.Norm(r.at.w); size > r.horizon {
-		return fmt.Errorf("%w: the central path has run out to a norm of %.2g, so the problem seems to have no solution; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
+		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
 	}
 	distance := r.distance()
 	r.watch(distance)
@@ -273,5 +262,5 @@ func (r *Run) deliver(it *solver.Iterate, w []float64) {
 // Confirm implements solver.Confirmer. A small residual says little where the
 // objective is flat or scaled down.
 func (r *Run) Confirm(z []float64) bool {
-	return r.done || r.steps == 0 && r.given.Residual(z) == 0 || r.progress.Stalled() && r.progress.Mark <= nearEnd
+	return r.done || r.steps == 0 && r.given.Residual(z) == 0 || r.progress.Stalled()
 }

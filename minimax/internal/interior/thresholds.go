@@ -98,7 +98,6 @@ const (
 // The end of a run.
 const (
 	firstPolish   = 1e-8 // the distance from the end at which polishing is first tried
-	nearEnd       = 1e-6 // and that within which a stalled run may have found an answer
 	polishSpacing = 1e-2 // its fall before the next try
 	lastPolish    = 1e-13
 	maxPolish     = 60   // steps of one try

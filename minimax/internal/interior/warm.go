@@ -9,47 +9,30 @@ import (
 
 // This file starts a run from the analysis and the answer of an earlier one.
 
-// Memory carries those from one run to the next, on a problem whose data may change in
-// between. A nil Memory keeps nothing.
-type Memory struct {
-	last *Run
-	// The last answer: the given problem's point, and the game's.
-	z, w []float64
-}
+// keptAs is the name under which a run stays in Info.Kept.
+const keptAs = "interior-point"
 
-// Start is the package's Start, with the ordering and the symbolic factors of the last run
-// if that had the same game. That run can then take no more steps.
-func (m *Memory) Start(p solver.Problem, z []float64) (r *Run, err error) {
-	if m == nil {
-		return Start(p, z)
+// Start analyses a problem, and does no numeric work. Its error says why the method does
+// not fit. If a run on the same game has been kept, it hands over its ordering and its
+// symbolic factors, and can then take no more steps.
+func Start(p solver.Problem, z []float64) (r *Run, err error) {
+	kept := p.Info().Kept
+	if last, ok := kept[keptAs].(*Run); ok && last.given == p && last.lifted == p.Lifted() {
+		var warm []float64
+		if len(last.best) > 0 && slices.Equal(last.dropped(last.feasible(last.best)), z) {
+			warm = last.best
+		}
+		r, z = newRun(p, z)
+		r.adopt(last.emptied(), z)
+		r.warm = warm
+	} else if r, err = analyse(p, z); err != nil {
+		return nil, err
 	}
-	if m.last == nil || m.last.given != p || m.last.lifted != p.Lifted() {
-		*m = Memory{}
-		m.last, err = Start(p, z)
-		return m.last, err
-	}
-	r, z = newRun(p, z)
-	r.adopt(m.last.emptied(), z)
-	if m.last = r; r.startsAt(m.z) {
-		r.warm = m.w
+	if kept != nil {
+		kept[keptAs] = r
 	}
 	return r, nil
 }
-
-// startsAt reports whether z is the given problem's part of the first point.
-func (r *Run) startsAt(z []float64) bool { return slices.Equal(r.dropped(r.at.w[:r.n]), z) }
-
-// Keep notes that z is the answer from which the next run will start. It is of use if
-// it is the last run's own.
-func (m *Memory) Keep(z []float64) {
-	m.Forget()
-	if r := m.last; r != nil && len(r.best) > 0 && slices.Equal(r.dropped(r.feasible(r.best)), z) {
-		m.z, m.w = slices.Clone(z), slices.Clone(r.best)
-	}
-}
-
-// Forget drops the answer, and keeps the analysis.
-func (m *Memory) Forget() { m.z, m.w = nil, nil }
 
 // dropped returns the given problem's part of a point of the lifted game, if there is one.
 func (r *Run) dropped(w []float64) []float64 {

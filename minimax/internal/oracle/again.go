@@ -11,7 +11,7 @@ import (
 // info. changed says that the inputs' data has changed in place. What is compiled stays, unless
 // it rests on a proof that the new data breaks.
 func (p *Problem) Restart(info solver.Info, changed bool) {
-	p.info.Tol, p.info.GapTol, p.info.Seed = info.Tol, info.GapTol, info.Seed
+	p.info.Tol, p.info.GapTol, p.info.Seed, p.info.Kept = info.Tol, info.GapTol, info.Seed, info.Kept
 	p.at, p.valued = p.at[:0], false
 	if changed && p.sparse != nil && p.sparse.hessian != nil {
 		p.sparse.hessian.Refresh()

@@ -204,7 +204,7 @@ func (p *Problem) Player(source engine.Source, z []float64, part solver.Part) *P
 // objective in the same variables.
 func (p *Problem) Restated(source engine.Source, blocks []solver.Block) *Problem {
 	info := p.info
-	info.Blocks = blocks
+	info.Blocks, info.Kept = blocks, nil
 	if p.graph == nil {
 		return &Problem{monitor: p.monitor, info: info, objective: p.objective}
 	}

@@ -59,6 +59,15 @@ func Catch(f func()) (stop *Interrupt) {
 	return nil
 }
 
+// Succeeds runs f, and reports whether it met no error. The end of the run unwinds through it.
+func Succeeds(f func()) bool {
+	stop := Catch(f)
+	if stop != nil && stop.Err == nil {
+		stop.raise()
+	}
+	return stop == nil
+}
+
 // Monitor watches the calls of one run.
 type Monitor struct {
 	Context context.Context

@@ -17,6 +17,9 @@ import (
 
 // Problem implements solver.Problem.
 type Problem struct {
+	// Referee answers Judge, if it is set.
+	Referee func(it *solver.Iterate) solver.Verdict
+
 	monitor    *Monitor
 	info       solver.Info
 	objective  objective
@@ -45,6 +48,14 @@ func (p *Problem) Info() solver.Info { return p.info }
 
 // Poll implements solver.Problem.
 func (p *Problem) Poll() { p.monitor.Poll() }
+
+// Judge implements solver.Problem.
+func (p *Problem) Judge(it *solver.Iterate) solver.Verdict {
+	if p.Referee == nil {
+		return solver.Verdict{}
+	}
+	return p.Referee(it)
+}
 
 // SetSeed changes the seed, for a run that resumes.
 func (p *Problem) SetSeed(seed uint64) { p.info.Seed = seed }

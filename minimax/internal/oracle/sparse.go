@@ -30,6 +30,14 @@ func (p *Problem) SparseHessian() solver.SparseHessian {
 	return p.sparse
 }
 
+// AnalysedHessian is SparseHessian if a method has asked for that already, and else nil.
+func (p *Problem) AnalysedHessian() solver.SparseHessian {
+	if p.sparse == nil {
+		return nil
+	}
+	return p.SparseHessian()
+}
+
 func (p *Problem) analyse(c compiled) *sparseHessian {
 	p.Poll()
 	s := &sparseHessian{problem: p, hessian: c.fn.SparseHessian(p.info.NX, p.Poll)}

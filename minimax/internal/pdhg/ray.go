@@ -12,12 +12,12 @@ import (
 // proves there to be no solution anywhere near.
 func (r *run) runaway() error {
 	causes := [2]string{
-		"the minimiser gains without limit, so its problem is unbounded or the maximiser's constraints cannot be met",
-		"the maximiser gains without limit, so its problem is unbounded or the minimiser's constraints cannot be met",
+		"the minimiser keeps gaining",
+		"the maximiser keeps gaining",
 	}
 	for player, cause := range causes {
 		if distance := r.excluded(player); distance > noSolution*r.size {
-			return fmt.Errorf("%w: no solution lies within %.2g: %s; check the signs and the constraints, or bound the variables", solver.ErrDiverged, distance, cause)
+			return fmt.Errorf("%w: the iterates run away, beyond %.2g: %s; check the signs and the constraints, or bound the variables", solver.ErrDiverged, distance, cause)
 		}
 	}
 	return nil

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/saddle-go/saddle/minimax/internal/asymptote"
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -15,7 +14,6 @@ import (
 // progress tells when a run is done, stuck or running away.
 type progress struct {
 	stall.Watch // of the residual
-	trail       asymptote.Trail
 
 	origin, first float64   // 1 + ‖z‖ and the residual at the start
 	nonmonotone   int       // serious steps since the residual last fell
@@ -34,7 +32,6 @@ func newProgress(z []float64) progress {
 
 func (p *progress) persist(s solver.State) {
 	p.Persist(s, "best", "idle")
-	p.trail.Persist(s)
 	s.Float("first", &p.first)
 	s.Int("detours", &p.nonmonotone)
 	s.Float("remaining", &p.remaining)
@@ -59,13 +56,7 @@ func (r *Run) Step(it *solver.Iterate) error {
 	if p.done {
 		return fmt.Errorf("%w: the answer is as accurate as rounding allows; raise Tol or GapTol", solver.ErrStalled)
 	}
-	err := r.iteration(it.Z)
-	// Far out, Confirm's relative test takes any short step for a sign of rest.
-	ending := p.done || r.size() > farGrowth*p.origin && r.settled(it.Z)
-	if ending && r.p.Residual(it.Z) <= r.info.Tol && p.trail.Endless(r.p, it.Z) {
-		return asymptote.Err
-	}
-	return err
+	return r.iteration(it.Z)
 }
 
 // iteration replaces the answer z by the next.
@@ -84,7 +75,8 @@ func (r *Run) iteration(z []float64) error {
 	s := r.advance()
 	r.steps++
 	if r.observe(s, late); r.onPlateau(s) {
-		return asymptote.Err
+		p.done = true
+		return fmt.Errorf("%w: the gradient dies away while z moves on; bound or regularise the variables, or try another Start", solver.ErrDiverged)
 	}
 	if r.nonconvex() {
 		p.passed = p.passed[:0]
@@ -109,7 +101,6 @@ func (r *Run) iteration(z []float64) error {
 // distant solution, so a serious step keeps the run from stalling too.
 func (r *Run) observe(s step, late bool) {
 	p := &r.progress
-	p.trail.Visit(r.at.z, r.residual())
 	switch {
 	case r.residual() == 0:
 		p.remaining = 0
@@ -160,7 +151,7 @@ func (r *Run) answer(z []float64) {
 func (r *Run) giveUp() error {
 	p := &r.progress
 	if p.done = true; r.size() > divergedGrowth*p.origin && p.Mark > solvedFall*p.first {
-		return fmt.Errorf("%w: ‖z‖ has grown to %.2g while the residual has not fallen, so the problem seems to have no solution; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, r.size())
+		return fmt.Errorf("%w: ‖z‖ has grown to %.2g while the residual has not fallen; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, r.size())
 	}
 	return fmt.Errorf("%w: Newton steps no longer reduce the residual; it may be at the level of rounding, so scale the objective or raise Tol, or the objective may have a kink there", solver.ErrStalled)
 }
@@ -190,6 +181,6 @@ func (r *Run) settled(z []float64) bool {
 func (r *Run) escape(z []float64) {
 	r.p.Project(floats.AddScaledTo(r.u, z, escapeLength*(1+linalg.Norm(z)), r.randomUnit()))
 	p := &r.progress
-	p.escapes, p.escaping, p.Idle, p.trail = p.escapes+1, false, 0, asymptote.Trail{}
+	p.escapes, p.escaping, p.Idle = p.escapes+1, false, 0
 	r.watchdog, r.started, r.proximal.damping = nil, false, firstDamping
 }

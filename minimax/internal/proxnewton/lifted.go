@@ -48,6 +48,3 @@ func (l *LiftedRun) Step(it *solver.Iterate) error {
 
 // Confirm implements solver.Confirmer.
 func (l *LiftedRun) Confirm([]float64) bool { return l.inner.Confirm(l.w) }
-
-// LiftedAnswer returns the point of the lifted game that the last step gave.
-func (l *LiftedRun) LiftedAnswer() []float64 { return l.w }

@@ -116,7 +116,6 @@ const (
 	restingLength  = 1e-6  // a shorter step without progress is at a stationary point
 	snapLength     = 1e-4  // with μ below it, the exact projection is tried as the answer,
 	snapTol        = 1e-3  // and always taken within this share of the tolerance
-	farGrowth      = 1e4   // growth of ‖z‖ beyond which a settled run may be on an asymptote
 	divergedGrowth = 1e8   // beyond which a stalled run has diverged
 	runawayGrowth  = 1e13  // beyond which a run ends
 	plateauFall    = 1e-40 // a gradient so far down is on its way to underflow,

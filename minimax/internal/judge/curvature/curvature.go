@@ -7,7 +7,6 @@
 package curvature
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -17,11 +16,9 @@ import (
 // Report describes one stationary point.
 type Report struct {
 	Kind solver.Kind
-	// Escape is, for NotMinimax, a unit direction in z along which one player does
-	// better. It leads to a feasible point at the distance Reach, which is about as far
-	// as the gain grows, or 0 if that is not known.
+	// Escape is, for NotMinimax, a move by which one player does better, about as far as
+	// the gain grows.
 	Escape []float64
-	Reach  float64
 }
 
 // Point is a nearly stationary point.
@@ -29,15 +26,15 @@ type Point struct {
 	Z []float64
 	// Lifted is the point of the lifted game that Z comes from, if any.
 	Lifted []float64
-	// Convex says that the game's constant sparse Hessian has shown it convex-concave.
-	Convex bool
+	// Sparse is the Hessian of the game of Lifted, or else of Z, if it has been analysed.
+	Sparse solver.SparseHessian
 	// Fall is by how much f has changed on the way to Z, if that is known.
 	Fall float64
 }
 
 // Classify examines a point.
 func Classify(p solver.Problem, at Point) Report {
-	convex, info := at.Convex || Proved(p), p.Info()
+	convex, info := Proved(p), p.Info()
 	plain := !info.Constrained() && !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual })
 	switch {
 	case convex && len(at.Z)+len(at.Lifted) > maxStrict && (!plain || len(at.Lifted) > 0):
@@ -45,7 +42,7 @@ func Classify(p solver.Problem, at Point) Report {
 	case len(at.Lifted) > 0:
 		return classifyLifted(p.Lifted(), at)
 	}
-	h := newHessian(p, at.Z, at.Convex)
+	h := newHessian(p, at.Z, at.Sparse != nil)
 	if !linalg.Finite(h.field) {
 		return Report{}
 	}
@@ -58,11 +55,11 @@ func Classify(p solver.Problem, at Point) Report {
 		return report
 	}
 	g := newGame(h)
-	if report = g.judge(at, plain, convex); report.Kind == solver.NotMinimax || convex {
+	if report = g.judge(plain, convex); report.Kind == solver.NotMinimax || convex {
 		return report
 	}
 	if g = g.equilibrated(at.Fall); g != nil {
-		if second := g.judge(at, false, false); second.Kind == solver.NotMinimax {
+		if second := g.judge(false, false); second.Kind == solver.NotMinimax {
 			return second
 		}
 	}
@@ -70,17 +67,10 @@ func Classify(p solver.Problem, at Point) Report {
 }
 
 // judge classifies the point in the game's units. A plain game has no sets or multipliers.
-func (g *game) judge(at Point, plain, convex bool) Report {
-	p, info := g.p, g.info
+func (g *game) judge(plain, convex bool) Report {
 	var hints [][]float64
-	if !convex || info.Kinked {
+	if !convex || g.info.Kinked {
 		hints = g.kinkHints()
-	}
-	if len(hints) > 0 && info.Kinked && !g.triedLifting && p.Lifted() != nil {
-		g.triedLifting = true
-		if at.Lifted = lift(p, at.Z); at.Lifted != nil {
-			return classifyLifted(p.Lifted(), at)
-		}
 	}
 	if !plain || len(hints) > 0 {
 		return g.classify(hints, convex)
@@ -97,30 +87,6 @@ func (g *game) judge(at Point, plain, convex bool) Report {
 	return report
 }
 
-// lift returns a point of the lifted game that is as stationary as z, or nil. At a tie a
-// hidden player may mix its choices evenly, or choose 0, as the slope of ReLU does.
-func lift(p solver.Problem, z []float64) []float64 {
-	game, allowed := p.Lifted(), max(2*p.Residual(z), p.Info().Tol)
-	w := make([]float64, game.Info().NX+game.Info().NY)
-	game.Lift(w, z)
-	field, other := make([]float64, len(w)), slices.Clone(w)
-	game.Field(field, w)
-	for _, b := range game.Info().Blocks {
-		for i := b.Lo; b.Dual && i < b.Hi; i++ {
-			if field[i] == 0 && w[i] == 0.5 {
-				other[i] = 0
-			}
-		}
-	}
-	if game.Project(other); game.Residual(other) < game.Residual(w) {
-		w = other
-	}
-	if game.Residual(w) <= allowed {
-		return w
-	}
-	return nil
-}
-
 func classifyLifted(game solver.Lifted, at Point) Report {
 	w := at.Lifted
 	if l, ok := game.(interface {
@@ -128,7 +94,7 @@ func classifyLifted(game solver.Lifted, at Point) Report {
 	}); ok {
 		w = slices.Clone(l.Tight(w, at.Z))
 	}
-	report := Classify(game, Point{Z: w, Convex: at.Convex, Fall: at.Fall})
+	report := Classify(game, Point{Z: w, Sparse: at.Sparse, Fall: at.Fall})
 	if report.Kind != solver.NotMinimax {
 		return report
 	}
@@ -137,15 +103,7 @@ func classifyLifted(game solver.Lifted, at Point) Report {
 	if linalg.Norm(move) == 0 {
 		return Report{Kind: solver.Degenerate}
 	}
-	linalg.Scale(move, cmp.Or(report.Reach, longest), move)
-	return escapeBy(move)
-}
-
-// escapeBy reports a point that a player does well to leave by the given move.
-func escapeBy(move []float64) Report {
-	reach := linalg.Norm(move)
-	linalg.Scale(move, 1/reach, move)
-	return Report{solver.NotMinimax, move, reach}
+	return Report{solver.NotMinimax, move}
 }
 
 // Proved reports whether the graph shows p to be convex-concave.

@@ -3,6 +3,7 @@ package curvature_test
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
@@ -18,6 +19,6 @@ func (ridge) Grad(dst, z []float64)     { dst[0], dst[1] = 2*z[0], -2*z[1] }
 func ExampleClassify() {
 	p := oracle.FromOracle(&oracle.Monitor{Context: context.Background()}, solver.Info{NX: 2}, ridge{})
 	report := curvature.Classify(p, curvature.Point{Z: []float64{0, 0}})
-	fmt.Printf("%v %.3f\n", report.Kind == solver.NotMinimax, report.Escape[1]*report.Escape[1])
-	// Output: true 1.000
+	fmt.Println(report.Kind == solver.NotMinimax, math.Abs(report.Escape[1]) > 1e6*math.Abs(report.Escape[0]))
+	// Output: true true
 }

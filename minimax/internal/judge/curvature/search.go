@@ -260,7 +260,7 @@ func (t *turn) escape(d []float64, length float64) Report {
 			best = other
 		}
 	}
-	return escapeBy(floats.SubTo(best.w, best.w, t.z))
+	return Report{solver.NotMinimax, floats.SubTo(best.w, best.w, t.z)}
 }
 
 // pursue follows d for as long as the gain grows. It stops at maxEscape, unless the gain
@@ -288,5 +288,6 @@ func (g *game) farther(report Report) Report {
 	if length, _ := t.gains(d, true); length > 0 {
 		return t.escape(d, length)
 	}
+	linalg.Scale(report.Escape, localReply*(1+linalg.Norm(g.z)), report.Escape)
 	return report
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/saddle-go/saddle/minimax/internal/scale"
 	"github.com/saddle-go/saddle/minimax/linalg"
-	"github.com/saddle-go/saddle/minimax/solver"
 )
 
 // Scales are the sizes that a problem has at a point. They follow any change of the
@@ -23,16 +22,8 @@ type Scales struct {
 	Terms []float64
 }
 
-// Measure returns the scales at z, given a size that f has had. It reports false if the
-// problem is too large for a dense Hessian, or if that is not finite. analysed says that
-// the sparse Hessian is at hand.
-func Measure(p solver.Problem, z []float64, size float64, analysed bool) (Scales, bool) {
-	if len(z) > maxDense {
-		return Scales{}, false
-	}
-	return newHessian(p, z, analysed).scales(size)
-}
-
+// scales returns the scales at the point, given a size that f has had. It reports false if
+// the problem is too large for a dense Hessian, or if that is not finite.
 func (h *hessian) scales(size float64) (Scales, bool) {
 	n := len(h.z)
 	s := Scales{Energy: size, Terms: make([]float64, n)}

@@ -1,9 +1,6 @@
-// Package asymptote tells a solution from a point far along a slope that dies away for
-// ever, as those of eˣ and log x do. The residual is small at both.
-package asymptote
+package judge
 
 import (
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -12,8 +9,8 @@ import (
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
-// Err ends a run that follows such a slope.
-var Err = fmt.Errorf("%w: the gradient dies away while z moves on without slowing, so the optimum seems to lie at infinity; bound or regularise the variables, or try another Start", solver.ErrDiverged)
+// This file tells a solution from a point far along a slope that dies away for ever, as
+// those of eˣ and log x do. The residual is small at both.
 
 const (
 	spacing  = 100  // the fall of the residual from one point of a trail to the next
@@ -24,33 +21,36 @@ const (
 	maxPower = 25   // the flattest solution, |t|ᵖ, that is told from an exponential
 )
 
-// Trail holds the last two points at which the residual had fallen by a set factor.
-type Trail struct {
+// trail holds the last two points at which the residual had fallen by a set factor.
+type trail struct {
 	older, newer     []float64
 	atOlder, atNewer float64
 }
 
-// Persist saves or loads the trail.
-func (t *Trail) Persist(s solver.State) {
+// persist saves or loads the trail.
+func (t *trail) persist(s solver.State) {
 	s.Floats("older", &t.older)
 	s.Floats("newer", &t.newer)
 	s.Float("at-older", &t.atOlder)
 	s.Float("at-newer", &t.atNewer)
 }
 
-// Visit takes in a run's next point.
-func (t *Trail) Visit(z []float64, residual float64) {
+// visit takes in a run's next point.
+func (t *trail) visit(z []float64, residual float64) {
+	if len(t.older) > 0 && residual > spacing*t.atOlder { // the run has begun afresh
+		t.older, t.newer = t.older[:0], t.newer[:0]
+	}
 	if len(t.newer) == 0 || residual < t.atNewer/spacing {
 		t.older, t.newer = t.newer, append(t.older[:0], z...)
 		t.atOlder, t.atNewer = t.atNewer, residual
 	}
 }
 
-// Endless reports whether a run that can do no better than z was following such a
+// endless reports whether a run that can do no better than z was following such a
 // slope. Rounding in the other unknowns ends that run just as it ends one at a flat
 // solution. So this looks along the last stretch of the way: the slope must have made up
 // much of the residual there, must not be heading for a zero, and must not turn further on.
-func (t *Trail) Endless(p solver.Problem, z []float64) bool {
+func (t *trail) endless(p solver.Problem, z []float64) bool {
 	if len(t.older) == 0 {
 		return false
 	}

@@ -1,0 +1,226 @@
+package judge
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle-go/saddle/minimax/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/linalg"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// This file is the first-order test of a point when the user has set no tolerance. A force
+// is an entry of F: a partial derivative of the Lagrangian, or the value of a constraint.
+
+const (
+	epsilon = 0x1p-52
+	// A coordinate v is known to lastDigits·|v| + leastMove.
+	lastDigits = 1e-11
+	leastMove  = 1e-14
+	// slight is the relative error of a solution: in its coordinates, against the problem's
+	// data, and in its value.
+	slight = 1e-6
+	// A coordinate that does under idle of the objective's span may be off by its whole size,
+	// up to the share farOff of the point.
+	idle   = 1e-8
+	farOff = 1e-2
+	// cancelled is the share of the data below which a force that may be rounding does no work.
+	cancelled = 1e-9
+)
+
+// balance is the forces at one point of a smooth game.
+type balance struct {
+	p        *oracle.Problem
+	z, force []float64
+	times    terms
+	terms    []float64 // of each force
+	floor    []float64 // what leastMove does to each
+	// data is what each force is measured against: its constraint's constant, or the
+	// objective's gradient. It is infinite for a hidden player.
+	data []float64
+	// constraint marks the forces that are the values of constraints.
+	constraint []bool
+}
+
+// stationary reports whether the forces vanish, in the lifted game or in the given one.
+func (j *Judge) stationary(a *Point, s *scales) bool {
+	if len(a.Lifted) > 0 && j.balanceAt(a.Z, a.Lifted, s).holds(j.Tol, s) {
+		return true
+	}
+	return j.balanceAt(a.Z, nil, s).holds(j.Tol, s)
+}
+
+// balanceAt measures the forces at z, or at the point lifted of the lifted game if that is set.
+func (j *Judge) balanceAt(z, lifted []float64, s *scales) *balance {
+	p, given := j.Problem, j.Problem.Info()
+	constants := j.constants()
+	if lifted != nil {
+		game := p.LiftedGame()
+		p, z = game.Problem, slices.Clone(game.Tight(lifted, z))
+	}
+	n := len(z)
+	b := &balance{p: p, z: z, force: slices.Clone(p.SharedField(z)), times: termsAt(p, z), data: make([]float64, n), constraint: make([]bool, n)}
+	b.terms, b.floor = b.times(moduli(z)), make([]float64, n)
+	if !p.Info().Kinked { // beside a kink the curvature has no bound
+		b.floor = b.times(slices.Repeat([]float64{leastMove}, n))
+	}
+	linalg.Fill(b.data, math.Inf(1))
+	for _, block := range given.Blocks {
+		shift := 0 // each player's hidden variables follow its own
+		if block.Lo >= given.NX {
+			shift = p.Info().NX - given.NX
+		}
+		for i := block.Lo; i < block.Hi; i++ {
+			if j.priced(block) {
+				b.data[i+shift], b.constraint[i+shift] = max(1, constants[i]), true
+			} else if s.gradient > 0 {
+				b.data[i+shift] = s.gradient
+			}
+		}
+	}
+	return b
+}
+
+// constants returns the size of each constraint at the origin, in its multiplier's place.
+func (j *Judge) constants() []float64 {
+	if j.atOrigin == nil && len(j.Constraints) > 0 {
+		origin := make([]float64, len(j.Start))
+		j.Problem.Project(origin)
+		if j.atOrigin = moduli(j.Problem.SharedField(origin)); !linalg.Finite(j.atOrigin) {
+			j.atOrigin = moduli(j.Problem.SharedField(j.Start))
+		}
+	}
+	return j.atOrigin
+}
+
+// holds is the test. The first part is absolute, and the others do not depend on the units
+// of the objective, of a constraint or of a variable.
+func (b *balance) holds(tol float64, s *scales) bool {
+	return b.small(tol) && b.removable(s) && (s.gradient == 0 || b.work() <= slight*s.span)
+}
+
+// small reports whether each force is within tol, but for the last digits of the point.
+func (b *balance) small(tol float64) bool {
+	n := len(b.z)
+	return b.p.Residual(b.z) <= tol || b.explained(
+		each(n, func(i int) float64 { return tol + lastDigits*b.terms[i] + b.floor[i] }),
+		each(n, func(i int) float64 { return tol + lastDigits*math.Abs(b.z[i]) }), lastDigits)
+}
+
+// removable reports whether a negligible move would remove each force, in the manner of
+// Oettli and Prager's backward error. That alone is not enough, since far out any force is
+// negligible beside its terms. So it must be slight beside the data too, and so must its
+// own rounding error.
+func (b *balance) removable(s *scales) bool {
+	n, size := len(b.z), 1.0
+	for i, v := range b.z {
+		if !b.constraint[i] {
+			size = max(size, math.Abs(v))
+		}
+	}
+	negligible := func(limit float64) []float64 {
+		return each(n, func(i int) float64 {
+			own, unfelt := math.Abs(b.z[i]), math.Inf(1)
+			if pull := b.terms[i] + math.Abs(b.force[i]); pull > 0 && s.gradient > 0 {
+				unfelt = idle * s.span / pull
+			}
+			return max(slight*own, min(2*own, unfelt, limit)) + leastMove
+		})
+	}
+	move := negligible(farOff * size)
+	allowed := b.times(move)
+	var feasible []float64 // a variable that costs nothing is still held to its constraints
+	if slices.Contains(b.constraint, true) {
+		feasible = b.times(negligible(slight * size))
+	}
+	for i, force := range b.force {
+		limit := slight*b.data[i] + b.floor[i]
+		switch blur := epsilon * b.terms[i]; {
+		case b.constraint[i]:
+			allowed[i] = min(feasible[i], limit)
+		case s.gradient == 0: // any feasible point is optimal
+			allowed[i] = math.Inf(1)
+		case blur > limit && math.Abs(force) <= blur:
+			return false
+		default:
+			allowed[i] = min(allowed[i], limit)
+		}
+	}
+	return b.explained(allowed, move, slight)
+}
+
+// explained reports whether each force is within its allowance, or is borne by a part of
+// the set that lies within doubt of the point. Where a set mixes coordinates they are
+// judged together, and the given share of the force that it bears is allowed too.
+func (b *balance) explained(allowed, doubt []float64, share float64) bool {
+	pushed := slices.Clone(b.z)
+	for g := range groups(b.p.Info()) {
+		force, reach := g.norm(b.force), g.norm(doubt)
+		limit := g.norm(allowed)
+		if g.len > 1 {
+			limit += share * b.borne(g)
+		}
+		if force > limit {
+			g.push(pushed, b.force, reach/max(limit, force/horizon))
+		}
+	}
+	b.p.Project(pushed)
+	floats.Sub(pushed, b.z)
+	for g := range groups(b.p.Info()) {
+		if !(g.norm(pushed) <= g.norm(doubt)) {
+			return false
+		}
+	}
+	return true
+}
+
+// borne is the size of a group's force where its point is. A cost that only keeps some
+// coordinate at 0 does not count, however large.
+func (b *balance) borne(g group) float64 {
+	sum := 0.0
+	for k := range g.len {
+		sum = math.Hypot(sum, b.force[g.at(k)]*b.z[g.at(k)])
+	}
+	if sum == 0 {
+		return g.norm(b.force)
+	}
+	return sum / g.norm(b.z)
+}
+
+// work is what the players gain, to first order, by feasible moves as large as the point.
+// On a convex program that is the duality gap.
+func (b *balance) work() (gain float64) {
+	pushed := slices.Clone(b.z)
+	for g := range groups(b.p.Info()) {
+		if force := b.borne(g); force > 0 {
+			g.push(pushed, b.force, g.norm(b.z)/force)
+		}
+	}
+	b.p.Project(pushed)
+	move := floats.SubTo(pushed, b.z, pushed)
+	noise := each(len(move), func(i int) float64 { return min(lastDigits*b.terms[i], cancelled*b.data[i]) + b.floor[i] })
+	for g := range groups(b.p.Info()) {
+		own := -g.norm(noise)*g.norm(move) - b.borne(g)*(leastMove+lastDigits*g.norm(b.z))
+		for k := range g.len {
+			own += b.force[g.at(k)] * move[g.at(k)]
+		}
+		gain += max(own, 0)
+	}
+	return gain
+}
+
+// violation returns by how much each constraint is off, given the forces, in the place of
+// its multiplier. The other places hold 0.
+func violation(info solver.Info, force []float64) []float64 {
+	off := make([]float64, len(force))
+	for _, b := range info.Blocks {
+		for i := b.Lo; b.Dual && i < b.Hi; i++ {
+			if off[i] = max(-force[i], 0); b.Set == nil {
+				off[i] = math.Abs(force[i])
+			}
+		}
+	}
+	return off
+}

@@ -1,0 +1,186 @@
+package judge
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/saddle-go/saddle/minimax/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/linalg"
+	"github.com/saddle-go/saddle/minimax/set"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+const (
+	// The problem is solved within up to boxes boxes, the first firstBox times as large as the
+	// start, and each boxGrowth times the last.
+	boxes     = 5
+	firstBox  = 1e2
+	boxGrowth = 1e3
+	// A ray is followed, by that factor at a time, to a length of horizon.
+	horizon = 1e60
+)
+
+// unbounded looks for a ray along which a player gains without limit. The solutions within
+// two large boxes give a feasible point and a direction, which are then checked.
+func (j *Judge) unbounded(from []float64) Verdict {
+	var inner []float64
+	reach, failures := firstBox*(1+linalg.Norm(from)), 0
+	for k := 0; k < boxes && failures < 2; k, reach = k+1, reach*boxGrowth {
+		game := j.Game
+		game.Blocks = boxed(game.Blocks, reach)
+		outer := j.Solve(game, j.Constraints, from)
+		if outer == nil {
+			inner, failures = nil, failures+1
+			continue
+		}
+		if floats.Norm(j.unpriced(outer), math.Inf(1)) < reach/firstBox {
+			break // the box does not bind
+		}
+		if inner != nil {
+			if v := j.ray(inner, outer); v.Finding != 0 {
+				return v
+			}
+		}
+		inner = outer
+	}
+	return Verdict{}
+}
+
+// boxed returns the blocks with each interval of the user's variables cut to [−reach, reach].
+func boxed(blocks []solver.Block, reach float64) []solver.Block {
+	blocks = slices.Clone(blocks)
+	for i, b := range blocks {
+		n := b.Hi - b.Lo
+		if b.Dual || !separable(b) {
+			continue
+		}
+		box := set.Bounds{Lo: slices.Repeat([]float64{-reach}, n), Hi: slices.Repeat([]float64{reach}, n)}
+		if b.Set != nil {
+			b.Set.Project(box.Lo)
+			b.Set.Project(box.Hi)
+		}
+		blocks[i].Set = box
+	}
+	return blocks
+}
+
+func separable(b solver.Block) bool {
+	for g := range groups(solver.Info{Blocks: []solver.Block{b}}) {
+		return g.len == 1
+	}
+	return true
+}
+
+// ray checks the ray from the feasible point outer, in the direction of the coordinates that
+// have grown since inner. All along it, with an allowance for rounding, the sets and the
+// constraints must hold, one player must gain at half the first rate or more, and the other
+// must have no better reply. A far bound or a faint curvature ends it, however far.
+func (j *Judge) ray(inner, outer []float64) Verdict {
+	info := j.Problem.Info()
+	d := make([]float64, len(outer))
+	for g := range groups(info) {
+		for k := 0; k < g.len && g.norm(outer) > math.Sqrt(boxGrowth)*g.norm(inner) && g.norm(outer) > lastDigits*linalg.Norm(j.unpriced(outer)); k++ {
+			d[g.at(k)] = outer[g.at(k)] - inner[g.at(k)]
+		}
+	}
+	value := j.Objective(outer)
+	rate, gainer, name := j.Objective(inner)-value, solver.X, "Min"
+	if rate < 0 {
+		rate, gainer, name = -rate, solver.Y, "Max"
+	}
+	lo, hi := info.Range(gainer)
+	move := j.unpriced(d)
+	if !(linalg.Norm(move[lo:hi]) > 0 && rate > j.valueError(outer)) {
+		return Verdict{}
+	}
+	for t := 1.0; t*linalg.Norm(move) < horizon; t *= boxGrowth {
+		w := floats.AddScaledTo(make([]float64, len(d)), outer, t, d)
+		gain := sideOf(gainer) * (value - j.Objective(w))
+		if !j.inSets(j.unpriced(w)) {
+			return Verdict{}
+		}
+		if math.IsInf(gain, 1) { // it has overflowed, and so nothing else can be evaluated
+			continue
+		}
+		if !(gain+j.valueError(w) >= t*rate/2) || !j.holdsAlong(w, gainer) {
+			return Verdict{}
+		}
+	}
+	clear(move[:lo])
+	clear(move[hi:])
+	return Verdict{Finding: Unbounded, At: outer, Reason: fmt.Sprintf(
+		"the objective is unbounded: %s gains without limit along the direction %s; check the signs, or bound or regularise these variables", name, direction(info, move))}
+}
+
+// valueError is the rounding error of the objective at z.
+func (j *Judge) valueError(z []float64) float64 {
+	z = j.unpriced(z)
+	size := moduli(z)
+	slopes, _ := linalg.Magnitudes(j.Problem.SharedField(z), size)
+	if sum := slopes + linalg.Dot(termsAt(j.Problem, z)(size), size); oracle.Finite(sum) {
+		return sumError * sum
+	}
+	return 0
+}
+
+// inSets reports whether w lies in the variables' sets, but for its last digits.
+func (j *Judge) inSets(w []float64) bool {
+	off := slices.Clone(w)
+	j.Problem.Project(off)
+	floats.Sub(off, w)
+	for g := range groups(j.Problem.Info()) {
+		if !(g.norm(off) <= cancelled*g.norm(w)) {
+			return false
+		}
+	}
+	return true
+}
+
+// holdsAlong reports whether w meets the constraints, and the gainer's opponent is stationary there.
+func (j *Judge) holdsAlong(w []float64, gainer solver.Part) bool {
+	info := j.Problem.Info()
+	j.Problem.Project(w)
+	b := j.balanceAt(w, nil, &scales{})
+	allowed := each(len(w), func(i int) float64 { return j.Tol + cancelled*b.terms[i] })
+	lo, hi := info.Range(gainer)
+	for i, off := range violation(info, b.force) {
+		if b.constraint[i] && !(off <= allowed[i]) {
+			return false
+		}
+		if b.constraint[i] || lo <= i && i < hi {
+			allowed[i] = math.Inf(1)
+		}
+	}
+	return linalg.Finite(b.force) && b.explained(allowed, each(len(w), func(i int) float64 { return j.Tol + cancelled*math.Abs(w[i]) }), slight)
+}
+
+// direction names the largest coordinates of a move, scaled to a largest size of 1.
+func direction(info solver.Info, move []float64) string {
+	type term struct {
+		text string
+		size float32
+	}
+	var terms []term
+	top := floats.Norm(move, math.Inf(1))
+	for _, b := range info.Blocks {
+		for i, v := range move[b.Lo:b.Hi] {
+			name := b.Name
+			if b.Hi-b.Lo > 1 {
+				name = fmt.Sprintf("%s[%d]", b.Name, i)
+			}
+			if v /= top; math.Abs(v) >= 1/boxGrowth {
+				terms = append(terms, term{fmt.Sprintf("%s %+.3g", name, v), float32(math.Abs(v))})
+			}
+		}
+	}
+	slices.SortStableFunc(terms, func(a, b term) int { return cmp.Compare(b.size, a.size) })
+	texts := make([]string, len(terms))
+	for i, t := range terms {
+		texts[i] = t.text
+	}
+	return enumerate(texts)
+}
