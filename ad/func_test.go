@@ -51,7 +51,6 @@ func TestCompileErrors(t *testing.T) {
 		"listed twice":                             {f, x, y, x},
 		"is not a variable":                        {f, x, y, x.Neg()},
 		"another graph":                            {f, x, y, graph.New().Var("z")},
-		"opaque has no JVP rule":                   {opaque.Apply(x).Sum(), x},
 		"must be linear":                           {curved.Apply(x).Sum(), x},
 		"returned shape (2, 1)":                    {bent.Apply(x).Sum(), x},
 		"too large to allocate|(1048576, 1048576)": {long.Reshape(-1, 1).Mul(long).Exp().Sum(), long},

@@ -7,7 +7,9 @@ import (
 )
 
 // Op defines an operation of your own by its value and its forward derivative.
-// Reverse mode and all higher derivatives follow from those.
+// Reverse mode and all higher derivatives follow from those. An op such as a
+// simulator may give Grad in place of JVP, or neither, and the derivatives that
+// it lacks are then taken by differences.
 type Op struct {
 	// Name appears in messages and printed graphs.
 	Name string
@@ -29,6 +31,11 @@ type Op struct {
 	// Transpose is for a linear op of one operand whose JVP applies the op
 	// itself to the tangent. It builds the transposed map. Others leave it nil.
 	Transpose func(cotangent *Node) *Node
+
+	// Grad is used if JVP is nil. It writes the derivative in operand k to dst[k],
+	// which starts as zeros: the gradient for each element of the result in turn,
+	// or for an elementwise op the slope of each element. It is called as Value is.
+	Grad func(dst [][]float64, in ...[]float64)
 }
 
 // Apply adds the op to the operands' graph.
@@ -79,7 +86,7 @@ func (op *Op) shape(b ir.Builder, x []*ir.Node) (ir.Shape, *ir.Node) {
 }
 
 func (op *Op) define(name string) *ir.CustomOp {
-	def := &ir.CustomOp{Name: name, Elementwise: op.Shape == nil, Value: op.Value}
+	def := &ir.CustomOp{Name: name, Elementwise: op.Shape == nil, Value: op.Value, Grad: op.Grad}
 	if jvp := op.JVP; jvp != nil {
 		def.JVP = func(out *ir.Node, in, tangents []*ir.Node) *ir.Node {
 			return jvp((*Node)(out.Handle()), handles(in), handles(tangents)).unwrap()

@@ -40,7 +40,7 @@ func compile(tb testing.TB, y node, outs ...node) *enclose.Program {
 }
 
 // withoutRule names the primitives that prevent a proof if they depend on the box.
-var withoutRule = strings.Fields(`custom difference scan part gram
+var withoutRule = strings.Fields(`custom push scan part gram
 	solve inverse definiteinverse cholesky logdet symmetricfactors symmetricinverse lowerfactors pivotedfactors`)
 
 // constant names those that never depend on it.

@@ -147,8 +147,11 @@ var Ops = map[string]Op{
 	"GroupedConv2D": onImages(groupedConv),
 	"MaxPool2D":     onImages(maxPool), "MeanPool2D": onImages(meanPool),
 	"Apply": func(c *Case, x node) node {
-		if c.IntN(2) == 0 {
+		switch kind := c.IntN(3); {
+		case kind == 0:
 			return Reverse().Apply(x)
+		case kind == 1 && x.Size() < 10:
+			return Neighbours().Apply(x)
 		}
 		return Hypot().Apply(x, positive(c.partner(x)))
 	},
@@ -202,4 +205,25 @@ func Reverse() *graph.Op {
 	op.Transpose = func(ct node) node { return op.Apply(ct) }
 	op.JVP = func(_ node, _, t []node) node { return op.Apply(t[0]) }
 	return op
+}
+
+// Neighbours is a custom op with a gradient but no rule: the sum of the products of neighbouring
+// elements. It is quadratic, so differences find its Hessian to rounding.
+func Neighbours() *graph.Op {
+	return &graph.Op{
+		Name:  "neighbours",
+		Shape: func(...[]int) ([]int, error) { return nil, nil },
+		Value: func(dst []float64, in ...[]float64) {
+			dst[0] = 0
+			for i, v := range in[0][1:] {
+				dst[0] += v * in[0][i]
+			}
+		},
+		Grad: func(dst [][]float64, in ...[]float64) {
+			for i, v := range in[0][1:] {
+				dst[0][i] += v
+				dst[0][i+1] += in[0][i]
+			}
+		},
+	}
 }

@@ -1,5 +1,7 @@
 package ir
 
+import "sync"
+
 // CustomOp defines an op of a user's own.
 type CustomOp struct {
 	Name        string
@@ -7,6 +9,14 @@ type CustomOp struct {
 	Value       func(dst []float64, args ...[]float64)
 	JVP         func(out *Node, args, tangents []*Node) *Node
 	Transpose   func(cotangent *Node) *Node
+	Grad        func(dst [][]float64, args ...[]float64)
+
+	// An op without a JVP has derivatives that are ops too. Each has its base, what it
+	// makes of that, and how many differences lie between it and the user's own functions.
+	derivatives sync.Map
+	base        *CustomOp
+	from        derivation
+	depth       int
 }
 
 var (
@@ -18,7 +28,7 @@ var (
 			if n.Def.Elementwise {
 				return alignedSamples(n)
 			}
-			return n.Args[firstPerSample(n.Args)].Sampling.as(Mixed, "an op with its own Shape function may mix samples")
+			return mixedByCustomOp(n)
 		},
 		Value: func(dst []float64, n *Node, in [][]float64) { n.Def.Value(dst, in...) },
 		Code:  func(n *Node, _ Site) Kernel { return Kernel{Run: func(c *Call) { n.Def.Value(c.Dst, c.In...) }} },
@@ -34,10 +44,14 @@ var (
 	})
 )
 
+func mixedByCustomOp(n *Node) *Sampling {
+	return n.Args[firstPerSample(n.Args)].Sampling.as(Mixed, "an op with its own Shape function may mix samples")
+}
+
 func customJVP(r Rule, t []*Node) *Node {
 	def := r.Out.Def
 	if def.JVP == nil {
-		return r.Failf("op %s has no JVP rule; give it one, or apply StopGradient to its operands", def.Name)
+		return r.differenced(def, r.Out.Args, t)
 	}
 	d := r.Adopt(def.JVP(r.Out, r.Out.Args, r.filled(t)))
 	if shape, ok := Join(d.Shape, r.Out.Shape); !ok || !shape.Equal(r.Out.Shape) {

@@ -34,7 +34,7 @@ func factorOf(n *ir.Node, k int) *ir.Node {
 		r := n.Rule()
 		r.Diagonal = true
 		return n.Op.Linear.Transpose(r, r.Scalar(1), k)
-	case len(n.Args) == 2 && !n.Op.Linear.In(n, []bool{true, true}):
+	case n.Op == ir.Push, len(n.Args) == 2 && !n.Op.Linear.In(n, []bool{true, true}):
 		return n.Args[1-k]
 	}
 	return nil

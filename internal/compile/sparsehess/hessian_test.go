@@ -3,6 +3,7 @@ package sparsehess_test
 import (
 	"errors"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -122,4 +123,20 @@ func testRandomGraphs(t *testing.T, first uint64) (cuts int) {
 		}
 	}
 	return cuts
+}
+
+func TestOpsWithoutRulesHaveSparseHessians(t *testing.T) {
+	const n = 40
+	x, valueOnly := graph.New().Var("x", n), graphtest.Neighbours()
+	valueOnly.Grad = nil
+	cube := &graph.Op{Value: func(dst []float64, in ...[]float64) {
+		for i, v := range in[0] {
+			dst[i] = v * v * v
+		}
+	}}
+	f := cube.Apply(x).Sum().Add(valueOnly.Apply(x.Slice(0, 0, 3)).Square()).Add(graphtest.Neighbours().Apply(x.Slice(0, 5, 8).Sin()))
+	fn := compile(t, f, x)
+	if h := analyse(fn); h == nil || h.Lower.NNZ() != n+6 || !agree(t, fn, h, slices.Repeat([]float64{0.5, -1}, n/2)) {
+		t.Errorf("got %+v", h)
+	}
 }
