@@ -116,3 +116,22 @@ func TestARuleMayUseAnOpWithoutOne(t *testing.T) {
 		t.Errorf("an op with a rule gives %+v", d)
 	}
 }
+
+func TestAnOpWithoutARuleInAScan(t *testing.T) {
+	x, z := graph.New().Var("x", 4, 3), normal(4, 12)
+	f := func(a, b node) node { return a.Mul(b.Sum()).Sin().Add(b) }
+	op := simulator(t, f, x.At(0), x.At(0), false, false)
+	run := func(f func(a, b node) node) node {
+		last, _ := graph.Scan(4, []node{x.At(0)}, []node{x}, func(state, input []node) (next, output []node) {
+			return []node{f(state[0], input[0])}, nil
+		})
+		return last[0].Square().Sum()
+	}
+	hidden := run(func(a, b node) node { return op.Apply(a, b) })
+	if got, want := firstAndSecond(compile(t, hidden, x), z), firstAndSecond(compile(t, run(f), x), z); !graphtest.Close(got, want, 1e-5) {
+		t.Errorf("got %v, not %v", got, want)
+	}
+	if d := deriv.FindDifferences([]*ir.Node{graphtest.IR(hidden)}, []*ir.Node{graphtest.IR(x)}); d.Gradient == 0 {
+		t.Errorf("got %+v", d)
+	}
+}

@@ -41,4 +41,13 @@ func FindDifferences(outs, vars []*ir.Node) (d Differences) {
 	return d
 }
 
-func everyNode(roots []*ir.Node) []*ir.Node { return ir.Order(roots...) }
+// everyNode lists the nodes behind roots, and those in the bodies of their loops.
+func everyNode(roots []*ir.Node) []*ir.Node {
+	all := ir.Order(roots...)
+	for _, n := range all {
+		if n.Op == ir.Scan {
+			all = append(all, everyNode(n.Loop.Roots())...)
+		}
+	}
+	return all
+}

@@ -38,7 +38,9 @@ func scan(c *Case, x node) node {
 // apply draws an op, and returns its result on x, of moderate size and values.
 func (c *Case) apply(x node) node {
 	names := slices.Sorted(maps.Keys(Ops))
-	y := Ops[names[c.IntN(len(names))]](c, x)
+	name := names[c.IntN(len(names))]
+	c.Used[name] = true
+	y := Ops[name](c, x)
 	if y.Size() > max(200, x.Size()) || len(y.Shape()) > 4 {
 		y = y.Mean(-1)
 	}
