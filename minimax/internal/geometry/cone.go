@@ -13,11 +13,11 @@ type Cone interface {
 	Shift(x []float64, t float64)
 	// Project replaces a factor's x by the nearest point of the cone.
 	Project(x []float64)
-	// Face linearises slack = Π(u) for a factor, where u is slack less tau times a force. It
+	// Face linearises slack = Π(u) for a factor, where u is slack less tau times a push. It
 	// reports whether the rows are all held at 0, or lie on the surface. On the surface it writes
-	// the curvature h that keeps a step there, with stiffness across it, and replaces slack by
-	// the force that brings it there.
-	Face(h Curvature, slack, u []float64, tau, stiffness float64) (held, surface bool)
+	// the curvature h that keeps a step there, with stiffness across it, and adds to force
+	// what brings it there. It may overwrite slack.
+	Face(h Curvature, force, slack, u []float64, tau, stiffness float64) (held, surface bool)
 	// Reach returns the share of d at which x leaves the cone, or limit if that is less.
 	Reach(x, d []float64, limit float64) float64
 

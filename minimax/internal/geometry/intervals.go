@@ -141,7 +141,7 @@ func (Orthant) Depth(x []float64) float64 { return x[0] }
 func (Orthant) Shift(x []float64, t float64) { x[0] += t }
 
 // Face implements [Cone].
-func (Orthant) Face(_ Curvature, _, u []float64, _, _ float64) (held, surface bool) {
+func (Orthant) Face(_ Curvature, _, _, u []float64, _, _ float64) (held, surface bool) {
 	return u[0] <= 0, false
 }
 

@@ -89,7 +89,7 @@ func (c *secondOrder) Project(x []float64) {
 
 // Face rests on the projection's slope, which is 0 across the boundary, 1 along a cone's ray,
 // and keep in the other directions.
-func (c *secondOrder) Face(h Curvature, slack, u []float64, tau, stiffness float64) (held, surface bool) {
+func (c *secondOrder) Face(h Curvature, force, slack, u []float64, tau, stiffness float64) (held, surface bool) {
 	tail := tailNorm(u)
 	if tail <= math.Abs(u[0]) {
 		return !(tail <= u[0]), false
@@ -111,7 +111,7 @@ func (c *secondOrder) Face(h Curvature, slack, u []float64, tau, stiffness float
 	}
 	across, along := dot(h.Up, slack), dot(h.Down, slack)
 	for j, off := range slack {
-		slack[j] = -(base+1/tau)*off - across*h.Up[j] + along*h.Down[j]
+		force[j] = force[j] - (base+1/tau)*off - across*h.Up[j] + along*h.Down[j]
 	}
 	return false, true
 }

@@ -33,7 +33,7 @@ type newton struct {
 	weight []float64 // of each row: the diagonal of its cone's curvature
 	pull   []float64 // of each row: the step in its dual if its slack did not move
 	rhs    []float64
-	work   [2][]float64 // as long as a cone
+	work   [3][]float64 // as long as a cone
 }
 
 func newNewton(s *system) *newton {

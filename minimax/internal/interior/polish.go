@@ -21,18 +21,19 @@ func (r *Run) face(jump, w, f, tau []float64) {
 	linalg.Scale(r.rhs, -1, r.f)
 	for c := range r.factors {
 		rows, h := r.rows[c.lo:c.hi], r.curvature(c)
-		u, force, t, unit := r.work[0][:len(rows)], r.work[1][:len(rows)], tau[rows[0].at], r.unit[rows[0].at]
+		u, slack, force := r.work[0][:len(rows)], r.work[1][:len(rows)], r.work[2][:len(rows)]
+		t, unit := tau[rows[0].at], r.unit[rows[0].at]
 		for j, row := range rows {
-			force[j] = row.slack(w)
-			u[j] = force[j] - t*row.dir*f[row.at]
+			slack[j], force[j] = row.slack(w), f[row.at]-r.f[row.at]
+			u[j] = slack[j] - t*row.dir*f[row.at]
 		}
-		held, surface := c.Face(h, force, u, t, coneStiffness/(unit*unit))
+		held, surface := c.Face(h, force, slack, u, t, coneStiffness/(unit*unit))
 		for j, row := range rows {
 			switch i := row.at; {
 			case held:
 				jump[i], r.diag[i] = row.dir*row.level-w[i], pinned/(r.unit[i]*r.unit[i])
 			case surface && row.dir != 0:
-				r.diag[i], r.rhs[i] = h.Diag[j], f[i]-r.f[i]+force[j]
+				r.diag[i], r.rhs[i] = h.Diag[j], force[j]
 			}
 		}
 	}
