@@ -22,7 +22,7 @@ func ConvexConcave(f *ir.Node, vars []Variable) bool {
 		order = ir.Order(f)
 	}
 	p := prover{roots: newRoots(order, vars...)}
-	p.algebra = &algebra{varies: p.roots.varies, work: proofWork}
+	p.algebra = &algebra{varies: p.varies, work: proofWork}
 	return p.bend(f, vars, false)&down == 0 && p.bend(f, vars, true)&up == 0
 }
 
