@@ -12,7 +12,7 @@ import (
 // needs no line search, and w need not lie in its sets on the way.
 
 // regularise factorises, and raises delta until rounding no longer spoils the inertia.
-func (r *Run) regularise() bool {
+func (r *conic) regularise() bool {
 	for ; r.delta <= mostDelta; r.delta *= deltaGrowth {
 		if r.factor() {
 			return true
@@ -23,7 +23,7 @@ func (r *Run) regularise() bool {
 
 // startQuadratic finds Mehrotra's starting point. Each side is estimated by least
 // squares from the other's equations, and is then moved well inside its sets.
-func (r *Run) startQuadratic() bool {
+func (r *conic) startQuadratic() bool {
 	clear(r.diag)
 	for _, row := range r.rows {
 		r.diag[row.at] = 1 / (r.unit[row.at] * r.unit[row.at])
@@ -61,7 +61,7 @@ func (r *Run) startQuadratic() bool {
 }
 
 // centre sets the slacks and duals near the estimates, with products of one size.
-func (r *Run) centre(estimate []float64, sizes pair) {
+func (r *conic) centre(estimate []float64, sizes pair) {
 	slack, dual := r.at.slack, r.at.dual
 	for k, row := range r.rows {
 		slack[k], dual[k] = row.slack(r.at.w), row.dir*estimate[row.at]
@@ -93,7 +93,7 @@ func (r *Run) centre(estimate []float64, sizes pair) {
 }
 
 // extent is the size, in the units, of what each side moves.
-func (r *Run) extent() (sizes pair) {
+func (r *conic) extent() (sizes pair) {
 	for i, u := range r.unknowns {
 		v := r.at.w[i] / r.unit[i]
 		sizes[index(u.side)] += v * v
@@ -107,7 +107,7 @@ func (r *Run) extent() (sizes pair) {
 }
 
 // rebalance makes the two sides equally large in the units.
-func (r *Run) rebalance() {
+func (r *conic) rebalance() {
 	sizes := r.extent()
 	if ratio := math.Sqrt(sizes[0] / sizes[1]); ratio > 0 && !math.IsInf(ratio, 1) {
 		tilt := min(max(r.tilt*ratio, 1/maxBalance), maxBalance)
@@ -118,7 +118,7 @@ func (r *Run) rebalance() {
 
 // widen starts the path afresh from a point that has outgrown the start. Steps are long
 // only if the first slacks and duals were as large as the solution's.
-func (r *Run) widen() bool {
+func (r *conic) widen() bool {
 	sizes := r.extent()
 	if !(sizes[0]*sizes[1] > outgrown*r.room[0]*r.room[1]) {
 		return false
@@ -132,7 +132,7 @@ func (r *Run) widen() bool {
 
 // balance scales the leader's units up and the follower's down, which leaves the
 // coupling as it is.
-func (r *Run) balance(ratio float64) {
+func (r *conic) balance(ratio float64) {
 	for i, u := range r.unknowns {
 		if u.side == leader {
 			r.unit[i] *= ratio
@@ -144,7 +144,7 @@ func (r *Run) balance(ratio float64) {
 
 // shares returns how much of d each side can take, if it goes the given fraction of
 // the way to the boundary. Only in a bilinear game may the two differ.
-func (r *Run) shares(d point, fraction float64) pair {
+func (r *conic) shares(d point, fraction float64) pair {
 	slacks, duals := r.reach(d)
 	a, b := min(1, fraction*min(slacks[0], duals[1])), min(1, fraction*min(slacks[1], duals[0]))
 	if !r.bilinear || len(r.cones) > 0 {
@@ -154,7 +154,7 @@ func (r *Run) shares(d point, fraction float64) pair {
 }
 
 // predictAndCorrect takes one step, and reports whether it found one.
-func (r *Run) predictAndCorrect() bool {
+func (r *conic) predictAndCorrect() bool {
 	r.barrier()
 	gap, force := r.at.gap(), r.norm(r.force)
 	size := 0.0
@@ -218,7 +218,7 @@ func (r *Run) predictAndCorrect() bool {
 
 // recentre applies Gondzio's corrector to r.step, and returns the result. It asks that
 // the products at a longer step lie near mu, and is kept if it lengthens the step.
-func (r *Run) recentre(mu, goal float64) point {
+func (r *conic) recentre(mu, goal float64) point {
 	shares := r.shares(r.step, 1)
 	if min(shares[0], shares[1]) >= goodStep {
 		return r.step

@@ -4,7 +4,6 @@ package interior
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -17,12 +16,9 @@ type Run struct {
 	given  solver.Problem
 	lifted solver.Lifted // nil if the given problem has no kink to lift
 
-	// quadratic says that Φ is quadratic and convex-concave, and bilinear that it has no
-	// curvature either.
-	quadratic, bilinear bool
+	quadratic bool // Φ is quadratic and convex-concave, so the steps are conic's
+	conic     conic
 	search
-	tilt float64 // the factor by which the units favour the leader
-	room pair    // the extent of the point at which the path began
 
 	step, predicted, trial point
 	spare                  []float64
@@ -73,7 +69,8 @@ func analyse(p solver.Problem, z []float64) (*Run, error) {
 
 // newRun returns a run that has no system yet, and z as a point of the game that it solves.
 func newRun(p solver.Problem, z []float64) (*Run, []float64) {
-	r := &Run{given: p, lifted: p.Lifted(), progress: stall.New(progressFall, patience), bestMisfit: math.Inf(1), polishAt: firstPolish, tilt: 1}
+	r := &Run{given: p, lifted: p.Lifted(), progress: stall.New(progressFall, patience), bestMisfit: math.Inf(1), polishAt: firstPolish}
+	r.conic = conic{Run: r, tilt: 1}
 	if r.lifted == nil {
 		return r, z
 	}
@@ -113,43 +110,13 @@ func (r *Run) Persist(s solver.State) {
 	s.Float("first-gap", &r.firstGap)
 	s.Float("first-misfit", &r.firstMisfit)
 	s.Float("polish-at", &r.polishAt)
-	s.Float("tilt", &r.tilt)
-	s.Float("leader-room", &r.room[0])
-	s.Float("follower-room", &r.room[1])
 	s.Int("steps", &r.steps)
 	s.Int("descents", &r.descents)
 	s.Bool("quadratic", &r.quadratic)
-	s.Bool("bilinear", &r.bilinear)
 	s.Bool("done", &r.done)
 	r.progress.Persist(s, "mark", "idle")
+	r.conic.persist(s)
 	r.persist(s)
-}
-
-// sort finds out whether the game is quadratic, and if so sets the units.
-func (r *Run) sort() {
-	if r.hessian.Constant() && r.linearise(r.at.w) {
-		r.level(levelPasses)
-		r.equilibrate(firstPasses, 0)
-		r.sizeLoose()
-		r.quadratic = r.monotone()
-	}
-}
-
-// begin sorts the problem, and finds the first point.
-func (r *Run) begin() bool {
-	if r.sort(); r.quadratic {
-		r.bilinear = !slices.Contains(r.curved(), true)
-		if !r.startQuadratic() {
-			return false
-		}
-	} else if !r.startNonlinear() {
-		return false
-	}
-	if !r.evaluate() {
-		return false
-	}
-	r.firstGap, r.firstMisfit = r.at.gap(), r.misfit(r.at.w)
-	return true
 }
 
 var errRounding = fmt.Errorf("%w: the answer is as accurate as rounding allows; raise Tol or GapTol", solver.ErrStalled)
@@ -176,12 +143,21 @@ func (r *Run) advance() error {
 	if r.steps == 0 && r.warm != nil && r.resume() {
 		return nil
 	}
-	moved := r.steps > 0 || r.begin()
-	if moved = moved && r.linearise(r.at.w) && r.evaluate(); moved && r.quadratic {
-		moved = r.predictAndCorrect()
-	} else if moved {
-		moved = r.descend()
+	if r.steps == 0 {
+		r.quadratic = r.conic.fits()
 	}
+	if r.quadratic {
+		return r.conic.advance()
+	}
+	return r.descendOnce()
+}
+
+func (r *Run) descendOnce() error {
+	moved := r.steps > 0 || r.startNonlinear() && r.evaluate()
+	if r.steps == 0 && moved {
+		r.firstGap, r.firstMisfit = r.at.gap(), r.misfit(r.at.w)
+	}
+	moved = moved && r.linearise(r.at.w) && r.evaluate() && r.descend()
 	if r.steps++; !moved || !r.evaluate() {
 		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
 	}
@@ -197,10 +173,6 @@ func (r *Run) advance() error {
 		r.polishAt = distance * polishSpacing
 		r.evaluate()
 		r.polish()
-	}
-	if !r.done && r.progress.Stalled() && r.quadratic && r.sharpen() {
-		r.progress.Reset()
-		r.polishAt = firstPolish
 	}
 	if !r.done && r.progress.Stalled() {
 		return fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)

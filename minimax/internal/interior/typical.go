@@ -145,29 +145,3 @@ func (r *Run) least(i int) float64 {
 	}
 	return r.typical[i]
 }
-
-// sizeLoose gives a unit to each bounded unknown of a quadratic game that ∇²Φ leaves
-// out. In that unit its constant force is as large as its set.
-func (r *Run) sizeLoose() {
-	tied := r.spare
-	if r.terms(tied, r.unit); !slices.Contains(tied, 0) || !r.evaluate() {
-		return
-	}
-	settle := func(members geometry.Group, extent float64) {
-		force := 0.0
-		for j := range members.Len {
-			if force = max(force, math.Abs(r.f[members.At(j)])); tied[members.At(j)] != 0 {
-				return
-			}
-		}
-		for j := 0; j < members.Len && force > 0 && extent < farBound; j++ {
-			r.unit[members.At(j)] = min(math.Sqrt(extent/force), maxUnit)
-		}
-	}
-	for i, u := range r.unknowns {
-		settle(geometry.Group{First: i, Step: 1, Len: 1}, u.hi-u.lo)
-	}
-	for _, b := range r.rounds {
-		settle(b.Group, b.radius)
-	}
-}

@@ -60,7 +60,7 @@ func (s *system) emptied() *system {
 func (r *Run) resume() bool {
 	start := slices.Clone(r.at.w)
 	copy(r.at.w, r.warm)
-	if r.sort(); !r.quadratic {
+	if r.quadratic = r.conic.fits(); !r.quadratic {
 		r.findTypical()
 	}
 	if r.evaluate() && r.linearise(r.at.w) {

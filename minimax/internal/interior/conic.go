@@ -1,0 +1,102 @@
+package interior
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
+	"github.com/saddle-go/saddle/minimax/linalg"
+	"github.com/saddle-go/saddle/minimax/solver"
+)
+
+// conic steps on a convex-concave quadratic game.
+type conic struct {
+	*Run
+	bilinear bool    // Φ has no curvature
+	tilt     float64 // the factor by which the units favour the leader
+	room     pair    // the extent of the point at which the path began
+}
+
+func (r *conic) persist(s solver.State) {
+	s.Bool("bilinear", &r.bilinear)
+	s.Float("tilt", &r.tilt)
+	s.Float("leader-room", &r.room[0])
+	s.Float("follower-room", &r.room[1])
+}
+
+// fits reports whether the game is quadratic and convex-concave, and if so sets the units.
+func (r *conic) fits() bool {
+	if !r.hessian.Constant() || !r.linearise(r.at.w) {
+		return false
+	}
+	r.level(levelPasses)
+	r.equilibrate(firstPasses, 0)
+	r.sizeLoose()
+	return r.monotone()
+}
+
+// begin finds the first point.
+func (r *conic) begin() bool {
+	r.bilinear = !slices.Contains(r.curved(), true)
+	if !r.startQuadratic() || !r.evaluate() {
+		return false
+	}
+	r.firstGap, r.firstMisfit = r.at.gap(), r.misfit(r.at.w)
+	return true
+}
+
+// advance takes one step along the central path, and polishes near its end.
+func (r *conic) advance() error {
+	moved := (r.steps > 0 || r.begin()) && r.linearise(r.at.w) && r.evaluate() && r.predictAndCorrect()
+	if r.steps++; !moved || !r.evaluate() {
+		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
+	}
+	if size := linalg.Norm(r.at.w); size > r.horizon {
+		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
+	}
+	distance := r.distance()
+	r.progress.Observe(distance)
+	if distance <= firstPolish {
+		r.offerPoint()
+	}
+	if !r.done && (distance <= r.polishAt || r.progress.Stalled() && distance <= firstPolish) {
+		r.polishAt = distance * polishSpacing
+		r.evaluate()
+		r.polish()
+	}
+	if !r.done && r.progress.Stalled() && r.sharpen() {
+		r.progress.Reset()
+		r.polishAt = firstPolish
+	}
+	if !r.done && r.progress.Stalled() {
+		return fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
+	}
+	return nil
+}
+
+// sizeLoose gives a unit to each bounded unknown of a quadratic game that ∇²Φ leaves
+// out. In that unit its constant force is as large as its set.
+func (r *conic) sizeLoose() {
+	tied := r.spare
+	if r.terms(tied, r.unit); !slices.Contains(tied, 0) || !r.evaluate() {
+		return
+	}
+	settle := func(members geometry.Group, extent float64) {
+		force := 0.0
+		for j := range members.Len {
+			if force = max(force, math.Abs(r.f[members.At(j)])); tied[members.At(j)] != 0 {
+				return
+			}
+		}
+		for j := 0; j < members.Len && force > 0 && extent < farBound; j++ {
+			r.unit[members.At(j)] = min(math.Sqrt(extent/force), maxUnit)
+		}
+	}
+	for i, u := range r.unknowns {
+		settle(geometry.Group{First: i, Step: 1, Len: 1}, u.hi-u.lo)
+	}
+	for _, b := range r.rounds {
+		settle(b.Group, b.radius)
+	}
+}
