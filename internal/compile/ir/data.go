@@ -18,9 +18,8 @@ type Data struct {
 	Zero float64
 
 	compress, scan, mark sync.Once
-	compressed           *kernel.CSR
-	marked               kernel.CSR
 	finite               bool
+	compressed, marked   *kernel.CSR
 }
 
 // A dense matrix is multiplied in compressed form if it is at least this large
@@ -102,8 +101,8 @@ func (n *Node) factor() *kernel.CSR {
 	}
 	d := n.Data
 	d.mark.Do(func() {
-		d.marked = *a
+		d.marked = new(*a)
 		d.marked.Ones = !slices.ContainsFunc(a.Val, func(v float64) bool { return v != 1 })
 	})
-	return &d.marked
+	return d.marked
 }

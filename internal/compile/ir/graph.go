@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
@@ -21,6 +22,8 @@ type Graph struct {
 	err   error
 	shown []*Node
 	sets  int
+	// walked is the last long Order of a user's graph, which every analysis asks for anew.
+	walked atomic.Pointer[walk]
 
 	// imported is non-nil in a workspace: it has the copies of each other graph's nodes.
 	imported map[*Graph]*Table[*Node]
@@ -31,6 +34,16 @@ type Graph struct {
 // the user's. A node of another graph that is used in it is copied in. Only
 // one goroutine may use it.
 func NewWorkspace() *Graph { return &Graph{imported: map[*Graph]*Table[*Node]{}} }
+
+// NewOverlay returns a workspace whose nodes may have those that g has now as operands, with
+// no copy. Such a mixed graph can only be read, and have its leaves imported.
+func NewOverlay(g *Graph) *Graph {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	overlay := NewWorkspace()
+	overlay.next = g.next
+	return overlay
+}
 
 // Workspace reports whether g came from NewWorkspace.
 func (g *Graph) Workspace() bool { return g.imported != nil }

@@ -6,9 +6,9 @@ package ir
 import (
 	"fmt"
 	"math"
-	"reflect"
 	"runtime"
 	"slices"
+	"sync/atomic"
 )
 
 // Node is one operation and its result. It never changes once built.
@@ -49,12 +49,40 @@ var noAttr = new(Attr)
 
 // stored returns a as a node holds it.
 func (a *Attr) stored() *Attr {
-	if reflect.ValueOf(a).Elem().IsZero() {
+	switch {
+	case !a.plain():
+	case a.Axis == 0 && a.Lo == 0 && a.Hi == 0:
 		return noAttr
+	default:
+		slot := recentRanges.slot(uint64(a.Axis)<<56 ^ uint64(a.Lo)<<28 ^ uint64(a.Hi))
+		c := slot.Load()
+		if c == nil || c.Axis != a.Axis || c.Lo != a.Lo || c.Hi != a.Hi {
+			c = &Attr{Axis: a.Axis, Lo: a.Lo, Hi: a.Hi}
+			slot.Store(c)
+		}
+		return c
 	}
 	c := *a
 	return &c
 }
+
+// plain reports whether a has at most an axis and a range.
+func (a *Attr) plain() bool {
+	return a.Index == nil && !a.TransA && !a.TransB && !a.Strong && a.Name == "" &&
+		a.Data == nil && a.Set == nil && a.Onto == nil && a.Def == nil && a.Loop == nil
+}
+
+// recent holds some of the values that were made last. A Go loop makes the same few again and
+// again, and its nodes can share them.
+type recent[T any] [256]atomic.Pointer[T]
+
+// slot returns the one place in which a value with this key may be.
+func (r *recent[T]) slot(key uint64) *atomic.Pointer[T] { return &r[key*golden>>56] }
+
+var (
+	recentRanges, recentScalars recent[Attr]
+	recentOrigins               recent[Origin]
+)
 
 // Size is the number of elements.
 func (n *Node) Size() int { return n.Shape.Size() }
@@ -133,9 +161,23 @@ type Origin struct {
 
 // Caller records the call skip frames above the caller of Caller.
 func Caller(op string, skip int) *Origin {
-	o := &Origin{Op: op}
+	o := Origin{Op: op}
 	runtime.Callers(skip+2, o.pc[:])
-	return o
+	return o.shared()
+}
+
+func (o Origin) shared() *Origin {
+	key := uint64(o.pc[0])
+	if o.Derived {
+		key = ^key
+	}
+	slot := recentOrigins.slot(key)
+	c := slot.Load()
+	if c == nil || *c != o {
+		c = &Origin{o.Op, o.Derived, o.pc}
+		slot.Store(c)
+	}
+	return c
 }
 
 // Site is equal for the nodes that one call in a program has made, however often it ran.
@@ -146,7 +188,7 @@ func (o *Origin) Derivative() *Origin {
 	if o.Derived {
 		return o
 	}
-	return &Origin{Op: o.Op, Derived: true, pc: o.pc}
+	return Origin{Op: o.Op, Derived: true, pc: o.pc}.shared()
 }
 
 func (o *Origin) String() string {

@@ -64,20 +64,14 @@ func contents(n *Node) string {
 
 // Scalar returns a constant.
 func (b Builder) Scalar(v float64) *Node {
-	switch {
-	case v == 0 && !math.Signbit(v):
-		return b.emit(Const, nil, zeroAttr, nil)
-	case v == 1:
-		return b.emit(Const, nil, oneAttr, nil)
+	slot := recentScalars.slot(math.Float64bits(v)>>32 ^ math.Float64bits(v))
+	attr := slot.Load()
+	if attr == nil || math.Float64bits(attr.Data.Dense[0]) != math.Float64bits(v) {
+		attr = &Attr{Data: &Data{Dense: []float64{v}}}
+		slot.Store(attr)
 	}
-	return b.Const([]float64{v}, nil)
+	return b.emit(Const, nil, attr, nil)
 }
-
-// Most constants in a derivative are 0 or 1, so those share their data.
-var (
-	zeroAttr = &Attr{Data: &Data{Dense: []float64{0}}}
-	oneAttr  = &Attr{Data: &Data{Dense: []float64{1}}}
-)
 
 // Const returns a constant that shares data.
 func (b Builder) Const(data []float64, shape Shape) *Node {

@@ -43,3 +43,25 @@ func TestAMissingRuleIsFound(t *testing.T) {
 		}
 	}
 }
+
+// A parameter that is added to Attr must be added to plain too.
+func TestNoParameterIsLost(t *testing.T) {
+	for i := range reflect.TypeFor[Attr]().NumField() {
+		var a Attr
+		switch field := reflect.ValueOf(&a).Elem().Field(i); field.Kind() {
+		case reflect.Int:
+			field.SetInt(3)
+		case reflect.Bool:
+			field.SetBool(true)
+		case reflect.String:
+			field.SetString("x")
+		case reflect.Slice:
+			field.Set(reflect.MakeSlice(field.Type(), 1, 1))
+		default:
+			field.Set(reflect.New(field.Type().Elem()))
+		}
+		if got := a.stored(); !reflect.DeepEqual(*got, a) {
+			t.Errorf("%+v is stored as %+v", a, *got)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package ir
 
 import (
+	"iter"
 	"slices"
 	"sync"
 )
@@ -34,6 +35,19 @@ func (t *Table[T]) Set(n *Node, v T) {
 	t.pages[p][n.ID%pageSize] = v
 }
 
+// Values visits the values in the order in which their nodes were made, amid zero values.
+func (t *Table[T]) Values() iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, page := range t.pages {
+			for i := 0; page != nil && i < pageSize; i++ {
+				if !yield(page[i]) {
+					return
+				}
+			}
+		}
+	}
+}
+
 // Any reports whether t has a value other than zero for any of the nodes.
 func Any[T comparable](t *Table[T], nodes []*Node) bool {
 	var zero T
@@ -52,7 +66,25 @@ func (t *Table[T]) Of(nodes []*Node) []T {
 // Order returns the nodes that roots depend on, operands first. The order
 // follows from the structure alone, not from when the nodes were built. The roots
 // must be of one graph.
-func Order(roots ...*Node) []*Node { return Walk(roots, nil) }
+func Order(roots ...*Node) []*Node {
+	if len(roots) == 0 {
+		return nil
+	}
+	g := roots[0].Graph
+	if last := g.walked.Load(); last != nil && slices.Equal(last.roots, roots) {
+		return slices.Clone(last.order)
+	}
+	order := Walk(roots, nil)
+	if len(order) >= longWalk && !g.Workspace() { // a workspace would hold on to its garbage
+		g.walked.Store(&walk{slices.Clone(roots), slices.Clone(order)})
+	}
+	return order
+}
+
+// walk is the Order of some roots. It is remembered if it has longWalk nodes.
+type walk struct{ roots, order []*Node }
+
+const longWalk = 1 << 12
 
 // OrderWithin is Order followed by the bodies of the loops, which are of other graphs.
 func OrderWithin(roots ...*Node) []*Node {

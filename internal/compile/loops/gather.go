@@ -13,9 +13,8 @@ type gatherer struct {
 	to    ir.Table[*ir.Node]
 }
 
-func gather(space *ir.Graph, outs []*ir.Node, careful bool) []*ir.Node {
-	g := &gatherer{forms: newForms(newSurvey(outs, space.Poll), careful), graph: space}
-	g.order = nil
+func gather(space *ir.Graph, s *survey, careful bool) []*ir.Node {
+	g := &gatherer{forms: newForms(s, careful), graph: space}
 	for i := range g.classes[1:] {
 		c := &g.classes[1+i]
 		first := c.members[0]
@@ -29,7 +28,7 @@ func gather(space *ir.Graph, outs []*ir.Node, careful bool) []*ir.Node {
 			g.to.Set(n, g.build(n))
 		}
 	}
-	return g.singles(outs)
+	return g.singles(s.outs)
 }
 
 func (g *gatherer) builder(n *ir.Node) ir.Builder {

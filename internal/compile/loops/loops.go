@@ -11,7 +11,6 @@
 package loops
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -19,13 +18,24 @@ import (
 
 // Gather copies outs into a workspace, with the nodes of one form joined. It joins no two
 // variables and nothing per-sample, so the analyses find what they would have found.
-func Gather(g *ir.Graph, outs []*ir.Node) []*ir.Node { return gather(g, outs, true) }
+func Gather(g *ir.Graph, outs []*ir.Node) []*ir.Node { return gather(g, newSurvey(outs, g.Poll), true) }
 
 // Compact copies outs into a workspace, in the form that runs fastest.
 func Compact(g *ir.Graph, outs []*ir.Node) []*ir.Node {
-	outs = gather(g, outs, false) // chains that run side by side become one
-	if rolled := roll(outs); rolled != nil {
-		return gather(g, rolled, false) // what goes into the scans, and what comes of them
+	s := newSurvey(outs, g.Poll)
+	// Chains that run side by side must first become one. In a narrow graph there are none,
+	// and its steps need never be copied.
+	if s.narrow() {
+		if rolled := roll(g, s); rolled != nil {
+			s = newSurvey(rolled, g.Poll)
+		}
+	}
+	outs = gather(g, s, false)
+	if len(s.order) < minChain {
+		return outs
+	}
+	if rolled := roll(g, newSurvey(outs, g.Poll)); rolled != nil {
+		return gather(g, newSurvey(rolled, g.Poll), false) // what goes into the scans, and what comes of them
 	}
 	return outs
 }
@@ -37,10 +47,8 @@ func Unroll(g *ir.Graph, outs []*ir.Node) []*ir.Node {
 		outs[i] = g.Import(n)
 	}
 	for Length(outs) > 0 { // once for each depth of nesting
-		var (
-			to      rewriting
-			results ir.Table[[]*ir.Node]
-		)
+		to := rewriting{graph: g}
+		var results ir.Table[[]*ir.Node]
 		for _, n := range ir.Order(outs...) {
 			switch n.Op {
 			case ir.Scan:
@@ -68,10 +76,23 @@ func length(nodes []*ir.Node) (total float64) {
 	return total
 }
 
-// rewriting holds the nodes that take the place of others in one graph.
-type rewriting struct{ ir.Table[*ir.Node] }
+// rewriting holds the nodes that take the place of others. They are in a workspace, into which
+// the rest is copied if need be.
+type rewriting struct {
+	ir.Table[*ir.Node]
+	graph *ir.Graph
+}
 
-func (r *rewriting) one(n *ir.Node) *ir.Node { return cmp.Or(r.Get(n), n) }
+func (r *rewriting) one(n *ir.Node) *ir.Node {
+	if m := r.Get(n); m != nil {
+		return m
+	}
+	return r.graph.Import(n)
+}
+
+func (r *rewriting) builder(n *ir.Node) ir.Builder {
+	return ir.Builder{Graph: r.graph, Origin: n.Origin}
+}
 
 func (r *rewriting) all(nodes []*ir.Node) []*ir.Node {
 	nodes = slices.Clone(nodes)
@@ -84,14 +105,16 @@ func (r *rewriting) all(nodes []*ir.Node) []*ir.Node {
 // rebuild replaces n if any of its operands has been replaced.
 func (r *rewriting) rebuild(n *ir.Node) {
 	if ir.Any(&r.Table, n.Args) {
-		r.Set(n, n.Builder().Like(n, r.all(n.Args)...))
+		r.Set(n, r.builder(n).Like(n, r.all(n.Args)...))
 	}
 }
 
 // survey holds the nodes behind some roots, in the order in which they were made.
 type survey struct {
-	order []*ir.Node
-	uses  ir.Table[int32] // as an operand or a root
+	outs, order []*ir.Node
+	uses        ir.Table[int32] // as an operand or a root
+	depths      ir.Table[int32] // the most ops on a way from a leaf, where a long sum counts as one
+	deepest     int
 	// inner marks the nodes that only lead on to a longer sum or concatenation.
 	inner ir.Table[bool]
 	poll  func()
@@ -99,9 +122,18 @@ type survey struct {
 }
 
 func newSurvey(outs []*ir.Node, poll func()) *survey {
-	s := &survey{order: ir.Order(outs...), poll: poll}
+	s := &survey{outs: outs, order: ir.Order(outs...), poll: poll}
 	s.tick(len(s.order))
-	slices.SortFunc(s.order, func(a, b *ir.Node) int { return a.ID - b.ID })
+	var byID ir.Table[*ir.Node]
+	for _, n := range s.order {
+		byID.Set(n, n)
+	}
+	s.order = s.order[:0]
+	for n := range byID.Values() {
+		if n != nil {
+			s.order = append(s.order, n)
+		}
+	}
 	count := func(nodes []*ir.Node) {
 		for _, a := range nodes {
 			s.uses.Set(a, s.uses.Get(a)+1)
@@ -113,14 +145,32 @@ func newSurvey(outs []*ir.Node, poll func()) *survey {
 		count(n.Args)
 	}
 	for _, n := range s.order {
+		s.tick(1)
+		depth := int32(0)
 		for _, a := range n.Args {
 			continued := adds(n) && adds(a) && a.Shape.Equal(n.Shape) || n.Op == ir.Concat && a.Op == ir.Concat && a.Axis == n.Axis
 			if continued && s.uses.Get(a) == 1 && a.Sampling == nil && n.Sampling == nil {
 				s.inner.Set(a, true)
+				depth = max(depth, s.depths.Get(a))
+			} else {
+				depth = max(depth, s.depths.Get(a)+1)
 			}
 		}
+		s.depths.Set(n, depth)
+		s.deepest = max(s.deepest, int(depth))
 	}
 	return s
+}
+
+// narrow reports whether the nodes that are far from the leaves are too few, for each depth, to be stacked.
+func (s *survey) narrow() bool {
+	deep := 0
+	for depth := range s.depths.Values() {
+		if depth > margin {
+			deep++
+		}
+	}
+	return deep >= minChain && deep < 2*minMembers*s.deepest
 }
 
 func adds(n *ir.Node) bool { return n.Op == ir.Add || n.Op == ir.Sub }

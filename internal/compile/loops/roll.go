@@ -36,12 +36,9 @@ type chain struct {
 
 func (c chain) length() int { return c.period * c.steps }
 
-// roll returns outs with their chains as scans, or nil if they have none.
-func roll(outs []*ir.Node) []*ir.Node {
-	r := &roller{survey: newSurvey(outs, outs[0].Graph.Poll)}
-	if len(r.order) < minChain {
-		return nil
-	}
+// roll returns the roots in a workspace, with their chains as scans, or nil if they have none.
+func roll(g *ir.Graph, s *survey) []*ir.Node {
+	r := &roller{survey: s, to: rewriting{graph: g}}
 	late := r.divide()
 	r.budget = searchesPerNode * len(r.middle)
 	done, found := 0, false
@@ -64,12 +61,12 @@ func roll(outs []*ir.Node) []*ir.Node {
 	for _, n := range slices.Concat(r.middle[done:], late) {
 		r.to.rebuild(n)
 	}
-	return r.to.all(outs)
+	return r.to.all(s.outs)
 }
 
 // divide finds the middle, and returns the nodes after it.
 func (r *roller) divide() (late []*ir.Node) {
-	var depths, heights ir.Table[int32]
+	var heights ir.Table[int32]
 	for _, n := range slices.Backward(r.order) {
 		height := heights.Get(n)
 		if !r.inner.Get(n) {
@@ -81,11 +78,8 @@ func (r *roller) divide() (late []*ir.Node) {
 	}
 	for _, n := range r.order {
 		r.tick(1)
-		for _, a := range n.Args {
-			depths.Set(n, max(depths.Get(n), depths.Get(a)+1))
-		}
 		switch {
-		case depths.Get(n) <= margin:
+		case r.depths.Get(n) <= margin:
 		case heights.Get(n) <= margin:
 			late = append(late, n)
 		default:
@@ -213,17 +207,17 @@ func (r *roller) replace(c chain) {
 			r.to.rebuild(n)
 		}
 	}
-	loop := &ir.Recurrence{Builder: nodes[0].Builder(), Steps: c.steps}
+	loop := &ir.Recurrence{Builder: r.to.builder(nodes[0]), Steps: c.steps}
 	// feed returns what stands in the body for a value that each step has.
 	feed := func(of func(step int) *ir.Node) *ir.Node {
 		rows := make([]*ir.Node, c.steps)
 		for step := range rows {
-			rows[step] = r.to.one(of(step))
+			rows[step] = of(step)
 		}
 		if !slices.ContainsFunc(rows, func(x *ir.Node) bool { return !ir.Same(x, rows[0]) }) {
-			return rows[0]
+			return r.to.one(rows[0])
 		}
-		return loop.Feed(rows[0].Builder().Pile(rows))
+		return loop.Feed(r.to.builder(rows[0]).Pile(r.to.all(rows)))
 	}
 	body, before := make([]*ir.Node, c.period), make([]*ir.Node, c.period)
 	current := func(offset int) *ir.Node {
@@ -251,7 +245,7 @@ func (r *roller) replace(c chain) {
 				args[k] = feed(func(step int) *ir.Node { return nodes[step*c.period+offset].Args[k] })
 			}
 		}
-		body[offset] = n.Builder().Like(n, args...)
+		body[offset] = r.to.builder(n).Like(n, args...)
 	}
 	for _, offset := range states {
 		loop.Next = append(loop.Next, current(offset))
@@ -288,7 +282,7 @@ func (r *roller) deliver(c chain, loop *ir.Recurrence, body []*ir.Node, states [
 		if n, offset := nodes[at], at%c.period; ends(at) {
 			r.to.Set(n, last[slices.Index(states, offset)])
 		} else {
-			r.to.Set(n, n.Builder().Row(stacks[outputs[offset]-1], at/c.period))
+			r.to.Set(n, r.to.builder(n).Row(stacks[outputs[offset]-1], at/c.period))
 		}
 	}
 }

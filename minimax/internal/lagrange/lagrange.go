@@ -5,7 +5,6 @@ package lagrange
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -64,7 +63,7 @@ func (m Multiplier) Read(z []float64) []float64 {
 
 // Form returns the Lagrangian of a checked game, built in a workspace. Each player
 // gets at most two more blocks, after its own: the joined multipliers of the other's
-// inequalities, and of its equalities.
+// inequalities, and of its equalities. It calls the source's Poll.
 func Form(g Game, constraints []Constraint) (Game, []Multiplier, error) {
 	return form(g, constraints, false)
 }
@@ -83,9 +82,10 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 		return g, nil, err
 	}
 	f := g.Source.Outs[0]
-	b := ir.Builder{Graph: ir.NewWorkspace(), Origin: f.Origin}
+	b := ir.Builder{Graph: ir.NewOverlay(f.Graph), Origin: f.Origin}
+	b.Graph.Poll = g.Source.Poll
 	limit := math.Inf(1)
-	if f = b.Reshape(b.Adopt(f), nil); elastic {
+	if f = b.Reshape(f, nil); elastic {
 		f, limit = b.Scalar(0), 1
 	}
 	var l Game
@@ -102,7 +102,7 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 	}{{0, g.MinVars, maximiser, "Max", ir.Sub}, {g.MinVars, len(g.Blocks), minimiser, "Min", ir.Add}} {
 		l.MinVars = len(l.Blocks)
 		for i := side.lo; i < side.hi; i++ {
-			add(b.Adopt(g.Source.Vars[i]), g.Blocks[i])
+			add(g.Source.Vars[i], g.Blocks[i])
 		}
 		for _, kind := range []Kind{Inequality, Equality} {
 			var parts []*ir.Node
@@ -121,40 +121,30 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 			} else if elastic {
 				block.Set = set.Box{Lo: -limit, Hi: limit}
 			}
-			at := parts[0].Builder()
+			at := ir.Builder{Graph: b.Graph, Origin: parts[0].Origin}
 			lambda := at.Emit(ir.Var, ir.Shape{next - dim}, ir.Attr{Name: block.Name})
 			add(lambda, block)
-			f = at.Map(side.join, f, at.SumAll(at.Map(ir.Mul, lambda, join(at, parts))))
+			f = at.Map(side.join, f, at.SumAll(at.Map(ir.Mul, lambda, at.Chain(0, parts))))
 		}
 	}
-	l.Source.Outs = []*ir.Node{f}
+	l.Source.Outs, l.Source.Poll = []*ir.Node{f}, g.Source.Poll
 	multipliers := make([]Multiplier, len(rows))
 	for i, r := range rows {
 		multipliers[i] = r.Multiplier
 	}
-	return l, multipliers, b.Graph.Err()
+	if err := b.Graph.Err(); err != nil {
+		return l, nil, err
+	}
+	l.Source = l.Source.Gathered() // so that no analysis meets the constraints one by one
+	return l, multipliers, nil
 }
 
 // excess returns A − B as a vector, without the elements that cannot bind.
 func (r *row) excess(g *ir.Graph) *ir.Node {
 	b := ir.Builder{Graph: g, Origin: r.A.Origin}
-	d := b.Reshape(b.Map(ir.Sub, b.Adopt(r.A), b.Adopt(r.B)), ir.Shape{r.size})
+	d := b.Reshape(b.Map(ir.Sub, r.A, r.B), ir.Shape{r.size})
 	if r.binding != nil {
 		d = b.Apply(ir.Gather, ir.Attr{Index: r.binding}, d)
 	}
 	return d
-}
-
-// join concatenates vectors in a tree, since the derivative of one Concat takes
-// time quadratic in its operands to build.
-func join(b ir.Builder, parts []*ir.Node) *ir.Node {
-	const fanOut = 64
-	for len(parts) > 1 {
-		var joined []*ir.Node
-		for chunk := range slices.Chunk(parts, fanOut) {
-			joined = append(joined, b.Concat(0, chunk...))
-		}
-		parts = joined
-	}
-	return parts[0]
 }
