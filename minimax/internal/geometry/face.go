@@ -1,6 +1,7 @@
 package geometry
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -17,10 +18,10 @@ type Face struct {
 	// Pinned marks the coordinates that cannot move, and Curved those in which the face bends.
 	Pinned, Curved []bool
 
-	normals []term // orthonormal, and 0 where pinned
+	normals []Term // orthonormal, and 0 where pinned
 	// A curved set adds diag(bend) and the sum of bends to its player's curvature.
 	bend  []float64
-	bends []term
+	bends []Term
 }
 
 // NewFace returns the whole space of n coordinates.
@@ -70,6 +71,21 @@ func (f *Face) Bend(dst, v []float64) {
 	}
 }
 
+// Diagonal is what the face's bend adds to the curvature of coordinate i, besides the Terms.
+func (f *Face) Diagonal(i int) float64 { return f.bend[i] }
+
+// Terms yields the rest of the bend, and each normal with an infinite weight.
+func (f *Face) Terms(yield func(Term) bool) {
+	for k, t := range slices.Concat(f.normals, f.bends) {
+		if k < len(f.normals) {
+			t.Weight = math.Inf(1)
+		}
+		if !yield(t) {
+			return
+		}
+	}
+}
+
 // Like reports whether the same constraints hold in both faces.
 func (f *Face) Like(g *Face) bool {
 	return len(f.normals) == len(g.normals) && slices.Equal(f.Pinned, g.Pinned)
@@ -78,24 +94,24 @@ func (f *Face) Like(g *Face) bool {
 func (f *Face) addNormal(g Group, v []float64) {
 	if norm := linalg.Norm(v); norm > 0 {
 		linalg.Scale(v, 1/norm, v)
-		f.normals = append(f.normals, term{g, v, -1})
+		f.normals = append(f.normals, Term{g, v, -1})
 	}
 }
 
-// term is the matrix weight·vvᵀ on a group.
-type term struct {
+// Term is the matrix Weight·VVᵀ on a group.
+type Term struct {
 	Group
-	v      []float64
-	weight float64
+	V      []float64
+	Weight float64
 }
 
 // addTo adds the term times x to dst, which may be x.
-func (t term) addTo(dst, x []float64) {
+func (t Term) addTo(dst, x []float64) {
 	dot := 0.0
-	for j, v := range t.v {
+	for j, v := range t.V {
 		dot += v * x[t.At(j)]
 	}
-	for j, v := range t.v {
-		dst[t.At(j)] += t.weight * dot * v
+	for j, v := range t.V {
+		dst[t.At(j)] += t.Weight * dot * v
 	}
 }

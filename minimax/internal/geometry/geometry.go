@@ -19,6 +19,24 @@ type Group struct{ First, Step, Len int }
 // At returns the group's coordinate j.
 func (g Group) At(j int) int { return g.First + j*g.Step }
 
+// Norm returns the Euclidean norm of the group's coordinates of v.
+func (g Group) Norm(v []float64) (norm float64) {
+	if g.Len == 1 {
+		return math.Abs(v[g.First])
+	}
+	for j := range g.Len {
+		norm = math.Hypot(norm, v[g.At(j)])
+	}
+	return norm
+}
+
+// Axpy adds a·x to the group's coordinates of dst.
+func (g Group) Axpy(dst []float64, a float64, x []float64) {
+	for j := range g.Len {
+		dst[g.At(j)] += a * x[g.At(j)]
+	}
+}
+
 // gather copies the group's coordinates of v to part, and returns that.
 func (g Group) gather(part, v []float64) []float64 {
 	for j := range part {

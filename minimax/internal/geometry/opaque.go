@@ -103,7 +103,7 @@ func (b opaque) face(f *Face, c contact) {
 		if value <= slack {
 			f.addNormal(c.Group, mat.Col(nil, i, &vectors))
 		} else if smooth && value < 1-slack {
-			f.bends = append(f.bends, term{c.Group, mat.Col(nil, i, &vectors), 1/value - 1})
+			f.bends = append(f.bends, Term{c.Group, mat.Col(nil, i, &vectors), 1/value - 1})
 			for j := range n {
 				f.Curved[c.At(j)] = true
 			}

@@ -31,7 +31,7 @@ func (secondOrderSet) face(f *Face, c contact) {
 				f.bend[c.At(j)], f.Curved[c.At(j)] = force/height, true
 			}
 			f.bend[c.First] = 0
-			f.bends = append(f.bends, term{c.Group, slices.Clone(u), -force / height})
+			f.bends = append(f.bends, Term{c.Group, slices.Clone(u), -force / height})
 		}
 		u[0] = -1
 		f.addNormal(c.Group, u)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -156,20 +157,20 @@ func (b *balance) removable(s *scales) bool {
 // judged together, and the given share of the force that it bears is allowed too.
 func (b *balance) explained(allowed, doubt []float64, share float64) bool {
 	pushed := slices.Clone(b.z)
-	for g := range groups(b.p.Info()) {
-		force, reach := g.norm(b.force), g.norm(doubt)
-		limit := g.norm(allowed)
-		if g.len > 1 {
+	for g := range b.p.Groups {
+		force, reach := g.Norm(b.force), g.Norm(doubt)
+		limit := g.Norm(allowed)
+		if g.Len > 1 {
 			limit += share * b.borne(g)
 		}
 		if force > limit {
-			g.push(pushed, b.force, reach/max(limit, force/horizon))
+			g.Axpy(pushed, -reach/max(limit, force/horizon), b.force)
 		}
 	}
 	b.p.Project(pushed)
 	floats.Sub(pushed, b.z)
-	for g := range groups(b.p.Info()) {
-		if !(g.norm(pushed) <= g.norm(doubt)) {
+	for g := range b.p.Groups {
+		if !(g.Norm(pushed) <= g.Norm(doubt)) {
 			return false
 		}
 	}
@@ -178,33 +179,33 @@ func (b *balance) explained(allowed, doubt []float64, share float64) bool {
 
 // borne is the size of a group's force where its point is. A cost that only keeps some
 // coordinate at 0 does not count, however large.
-func (b *balance) borne(g group) float64 {
+func (b *balance) borne(g geometry.Group) float64 {
 	sum := 0.0
-	for k := range g.len {
-		sum = math.Hypot(sum, b.force[g.at(k)]*b.z[g.at(k)])
+	for k := range g.Len {
+		sum = math.Hypot(sum, b.force[g.At(k)]*b.z[g.At(k)])
 	}
 	if sum == 0 {
-		return g.norm(b.force)
+		return g.Norm(b.force)
 	}
-	return sum / g.norm(b.z)
+	return sum / g.Norm(b.z)
 }
 
 // work is what the players gain, to first order, by feasible moves as large as the point.
 // On a convex program that is the duality gap.
 func (b *balance) work() (gain float64) {
 	pushed := slices.Clone(b.z)
-	for g := range groups(b.p.Info()) {
+	for g := range b.p.Groups {
 		if force := b.borne(g); force > 0 {
-			g.push(pushed, b.force, g.norm(b.z)/force)
+			g.Axpy(pushed, -g.Norm(b.z)/force, b.force)
 		}
 	}
 	b.p.Project(pushed)
 	move := floats.SubTo(pushed, b.z, pushed)
 	noise := each(len(move), func(i int) float64 { return min(lastDigits*b.terms[i], cancelled*b.data[i]) + b.floor[i] })
-	for g := range groups(b.p.Info()) {
-		own := -g.norm(noise)*g.norm(move) - b.borne(g)*(leastMove+lastDigits*g.norm(b.z))
-		for k := range g.len {
-			own += b.force[g.at(k)] * move[g.at(k)]
+	for g := range b.p.Groups {
+		own := -g.Norm(noise)*g.Norm(move) - b.borne(g)*(leastMove+lastDigits*g.Norm(b.z))
+		for k := range g.Len {
+			own += b.force[g.At(k)] * move[g.At(k)]
 		}
 		gain += max(own, 0)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
@@ -55,7 +56,7 @@ func boxed(blocks []solver.Block, reach float64) []solver.Block {
 	blocks = slices.Clone(blocks)
 	for i, b := range blocks {
 		n := b.Hi - b.Lo
-		if b.Dual || !separable(b) {
+		if b.Dual || !geometry.Of(b.Set, n).Separable() {
 			continue
 		}
 		box := set.Bounds{Lo: slices.Repeat([]float64{-reach}, n), Hi: slices.Repeat([]float64{reach}, n)}
@@ -68,13 +69,6 @@ func boxed(blocks []solver.Block, reach float64) []solver.Block {
 	return blocks
 }
 
-func separable(b solver.Block) bool {
-	for g := range groups(solver.Info{Blocks: []solver.Block{b}}) {
-		return g.len == 1
-	}
-	return true
-}
-
 // ray checks the ray from the feasible point outer, in the direction of the coordinates that
 // have grown since inner. All along it, with an allowance for rounding, the sets and the
 // constraints must hold, one player must gain at half the first rate or more, and the other
@@ -82,9 +76,9 @@ func separable(b solver.Block) bool {
 func (j *Judge) ray(inner, outer []float64) Verdict {
 	info := j.Problem.Info()
 	d := make([]float64, len(outer))
-	for g := range groups(info) {
-		for k := 0; k < g.len && g.norm(outer) > math.Sqrt(boxGrowth)*g.norm(inner) && g.norm(outer) > lastDigits*linalg.Norm(j.unpriced(outer)); k++ {
-			d[g.at(k)] = outer[g.at(k)] - inner[g.at(k)]
+	for g := range j.Problem.Groups {
+		for k := 0; k < g.Len && g.Norm(outer) > math.Sqrt(boxGrowth)*g.Norm(inner) && g.Norm(outer) > lastDigits*linalg.Norm(j.unpriced(outer)); k++ {
+			d[g.At(k)] = outer[g.At(k)] - inner[g.At(k)]
 		}
 	}
 	value := j.Objective(outer)
@@ -132,8 +126,8 @@ func (j *Judge) inSets(w []float64) bool {
 	off := slices.Clone(w)
 	j.Problem.Project(off)
 	floats.Sub(off, w)
-	for g := range groups(j.Problem.Info()) {
-		if !(g.norm(off) <= cancelled*g.norm(w)) {
+	for g := range j.Problem.Groups {
+		if !(g.Norm(off) <= cancelled*g.Norm(w)) {
 			return false
 		}
 	}

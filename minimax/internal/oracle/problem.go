@@ -25,8 +25,9 @@ type Problem struct {
 	objective  objective
 	graph      *graphViews // nil for a user's oracle
 	sampled    bool
-	sparse     *sparseHessian  // once SparseHessian has been asked for
-	supporters []set.Supporter // of each block, once LinearGap has asked
+	sparse     *sparseHessian   // once SparseHessian has been asked for
+	supporters []set.Supporter  // of each block, once LinearGap has asked
+	shapes     []geometry.Shape // likewise, for Groups
 
 	// The last field computed, with its point and value.
 	at, field []float64
@@ -194,6 +195,20 @@ func (p *Problem) Project(z []float64) {
 	for _, b := range p.info.Blocks {
 		if b.Set != nil {
 			b.Set.Project(z[b.Lo:b.Hi:b.Hi])
+		}
+	}
+}
+
+// Groups yields the smallest groups of coordinates that the sets constrain apart from one another.
+func (p *Problem) Groups(yield func(geometry.Group) bool) {
+	for i, b := range p.info.Blocks {
+		if i == len(p.shapes) {
+			p.shapes = append(p.shapes, geometry.Of(b.Set, b.Hi-b.Lo))
+		}
+		for g := range p.shapes[i].Groups(b.Lo) {
+			if !yield(g) {
+				return
+			}
 		}
 	}
 }

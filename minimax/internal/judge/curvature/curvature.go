@@ -1,7 +1,7 @@
 // Package curvature tells what kind of stationary point an answer is, and whether a
 // game is convex-concave.
 //
-// Lanczos finds each player's least curvature on the active face, given the replies of
+// The inertia of the sparse Hessian settles most points. Otherwise Lanczos finds each player's least curvature on the active face, given the replies of
 // the multipliers and of y. With constraints or at a kink that only suggests moves: a
 // point is NotMinimax once the values at feasible points bear one out.
 package curvature
@@ -42,12 +42,12 @@ func Classify(p solver.Problem, at Point) Report {
 	case len(at.Lifted) > 0:
 		return classifyLifted(p.Lifted(), at)
 	}
-	h := newHessian(p, at.Z, at.Sparse != nil)
+	h := newHessian(p, at.Z, at.Sparse)
 	if !linalg.Finite(h.field) {
 		return Report{}
 	}
 	var report Report
-	if plain && convex && !info.Kinked {
+	if plain && convex && !info.Kinked && at.Sparse == nil {
 		h.steps = min(max(strictWork/len(at.Z), strictSteps), maxSteps)
 		if report = h.free(); report.Kind == solver.NotMinimax { // by rounding
 			report = Report{Kind: solver.Degenerate}
@@ -55,23 +55,35 @@ func Classify(p solver.Problem, at Point) Report {
 		return report
 	}
 	g := newGame(h)
-	if report = g.judge(plain, convex); report.Kind == solver.NotMinimax || convex {
+	hints := g.hints(convex)
+	if at.Sparse != nil && len(hints) == 0 {
+		if kind, ok := g.byInertia(); ok {
+			return Report{Kind: kind}
+		} else if convex {
+			return Report{Kind: solver.Degenerate}
+		}
+	}
+	if report = g.judge(hints, plain, convex); report.Kind == solver.NotMinimax || convex {
 		return report
 	}
 	if g = g.equilibrated(at.Fall); g != nil {
-		if second := g.judge(false, false); second.Kind == solver.NotMinimax {
+		if second := g.judge(g.hints(false), false, false); second.Kind == solver.NotMinimax {
 			return second
 		}
 	}
 	return report
 }
 
-// judge classifies the point in the game's units. A plain game has no sets or multipliers.
-func (g *game) judge(plain, convex bool) Report {
-	var hints [][]float64
-	if !convex || g.info.Kinked {
-		hints = g.kinkHints()
+// hints is kinkHints, unless the graph shows that there can be none.
+func (g *game) hints(convex bool) [][]float64 {
+	if convex && !g.info.Kinked {
+		return nil
 	}
+	return g.kinkHints()
+}
+
+// judge classifies the point in the game's units. A plain game has no sets or multipliers.
+func (g *game) judge(hints [][]float64, plain, convex bool) Report {
 	if !plain || len(hints) > 0 {
 		return g.classify(hints, convex)
 	}

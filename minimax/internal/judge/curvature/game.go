@@ -22,8 +22,6 @@ type game struct {
 	unit     []float64 // of each coordinate
 	energy   float64   // the unit of f
 	products int
-
-	triedLifting bool
 }
 
 type block struct {

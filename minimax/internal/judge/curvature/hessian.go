@@ -1,11 +1,14 @@
 package curvature
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
+	"github.com/saddle-go/saddle/sparse"
 )
 
 // hessian multiplies by blocks of ∇²f at one point.
@@ -14,20 +17,24 @@ type hessian struct {
 	info     solver.Info
 	z, field []float64
 	dense    []float64
-	scale    float64 // about ‖∇²f‖
-	steps    int     // of Lanczos
+	sparse   solver.SparseHessian // if it has been analysed
+	lower    *sparse.CSR          // its values, if it has no extra unknowns
+	scale    float64              // about ‖∇²f‖
+	steps    int                  // of Lanczos
 }
 
 // newHessian reads the sparse Hessian if that is analysed already, which spares compiling
 // another form.
-func newHessian(p solver.Problem, z []float64, analysed bool) *hessian {
+func newHessian(p solver.Problem, z []float64, analysed solver.SparseHessian) *hessian {
 	n := len(z)
-	h := &hessian{p: p, info: p.Info(), z: z, field: make([]float64, n), steps: maxSteps}
-	if p.Field(h.field, z); n <= maxDense {
-		h.dense = make([]float64, n*n)
-		if !analysed || !h.expand(p.SparseHessian()) {
-			p.Hessian(mat.NewDense(n, n, h.dense), z, solver.XY, solver.XY)
-		}
+	h := &hessian{p: p, info: p.Info(), z: z, field: make([]float64, n), steps: maxSteps, sparse: analysed}
+	p.Field(h.field, z)
+	if analysed != nil && len(analysed.Extra()) == 0 {
+		ptr, idx, values := analysed.At(z).Raw()
+		h.lower, _ = sparse.NewCSR(n, n, ptr, idx, slices.Clone(values)) // the pattern is valid already
+	}
+	if n <= maxDense {
+		h.form()
 	}
 	v, w := steady.Direction(h.info, 0, n), make([]float64, n)
 	for range 3 {
@@ -40,23 +47,37 @@ func newHessian(p solver.Problem, z []float64, analysed bool) *hessian {
 	return h
 }
 
-// expand fills in the dense Hessian, and reports whether s allows that.
-func (h *hessian) expand(s solver.SparseHessian) bool {
-	if s == nil || len(s.Extra()) > 0 {
-		return false
-	}
+// form fills in the dense Hessian.
+func (h *hessian) form() {
 	n := len(h.z)
-	ptr, idx, values := s.At(h.z).Raw()
-	for i := range n {
+	if h.dense = make([]float64, n*n); h.lower == nil {
+		h.p.Hessian(mat.NewDense(n, n, h.dense), h.z, solver.XY, solver.XY)
+		return
+	}
+	h.entries(func(i, j int, v float64) { h.dense[i*n+j] = v })
+}
+
+// entries visits both triangles of the sparse Hessian.
+func (h *hessian) entries(visit func(i, j int, v float64)) {
+	ptr, idx, values := h.lower.Raw()
+	for i := range h.z {
 		for k := ptr[i]; k < ptr[i+1]; k++ {
 			j := int(idx[k])
-			h.dense[i*n+j], h.dense[j*n+i] = values[k], values[k]
+			if visit(i, j, values[k]); i != j {
+				visit(j, i, values[k])
+			}
 		}
 	}
-	return true
 }
 
 func (h *hessian) block(rows, cols solver.Part) linalg.Operator {
+	if h.dense == nil && h.lower != nil && rows == solver.XY && cols == solver.XY {
+		return func(dst, v []float64) {
+			h.p.Poll()
+			clear(dst)
+			h.entries(func(i, j int, entry float64) { dst[i] += entry * v[j] })
+		}
+	}
 	if h.dense == nil {
 		return func(dst, v []float64) { h.p.HVP(dst, h.z, v, rows, cols) }
 	}

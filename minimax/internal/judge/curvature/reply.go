@@ -31,15 +31,19 @@ func (g *game) newTurn(side float64, answered bool) *turn {
 	t := &turn{game: g, side: side}
 	t.replies = func(b *block) bool { return b.Dual && b.side != side || answered && !t.moves(b) }
 	t.slope = linalg.Norm(g.only(g.descent(g.z, g.field), t.moves))
-	// The mover may leave its weak constraints, and nobody need reply from theirs. That
-	// makes the tangent space hold the critical cone.
-	t.start = t.on(g.faceOf(g.pushed(g.z, g.field), func(b *block) float64 {
-		if t.moves(b) {
+	t.start = t.on(g.turnFace(side))
+	return t
+}
+
+// turnFace is the face on which a side moves. The mover may leave its weak constraints, and
+// nobody need reply from theirs. That makes the tangent space hold the critical cone.
+func (g *game) turnFace(side float64) *geometry.Face {
+	return g.faceOf(g.pushed(g.z, g.field), func(b *block) float64 {
+		if b.side == side && !b.Dual {
 			return geometry.Weak
 		}
 		return -geometry.Weak
-	}))
-	return t
+	})
 }
 
 func (t *turn) moves(b *block) bool { return b.side == t.side && !b.Dual }

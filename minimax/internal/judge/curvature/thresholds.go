@@ -10,6 +10,10 @@ const (
 	flatShifted = 1e-6
 	// flatOnFace replaces flat on a face, which is known less exactly.
 	flatOnFace = 1e-9
+	// In equilibrated units, a curvature within strictShift counts as 0 for the inertia, and
+	// pivotShift keeps the other pivots from 0.
+	strictShift = 1e-7
+	pivotShift  = 1e-9
 	// Lanczos stops at the relative error ritzError, or after maxSteps.
 	ritzError = 0.05
 	maxSteps  = 300
