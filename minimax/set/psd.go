@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
-	"gonum.org/v1/gonum/mat"
+	"github.com/saddle-go/saddle/internal/numeric/dense"
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/internal/numeric/par"
 )
 
 // PSD is the cone of symmetric positive semidefinite matrices, for a square variable.
@@ -25,28 +25,39 @@ func (PSD) Project(x []float64) {
 	if n == 0 {
 		return
 	}
-	var eigen mat.EigenSym
-	a := symmetrise(x)
-	if a != nil && definite(a) {
+	s := spectra.Get()
+	defer spectra.Put(s)
+	if dense.Symmetrise(x, x, n); !kernel.Finite(x) {
+		kernel.Fill(x, math.NaN())
 		return
 	}
-	if a == nil || !eigen.Factorize(a, true) {
-		floats.Scale(math.NaN(), x)
+	if s.load(x); new(dense.Cholesky).Factor(kernel.RowMajor(n, n, s.a)) { // far cheaper than eigenvectors
 		return
 	}
-	values := eigen.Values(nil)
-	if values[0] >= 0 {
+	s.load(x)
+	s.eigen.Factor(s.values, s.vectors, s.a)
+	first, _ := slices.BinarySearch(s.values, 0)
+	if first == 0 {
 		return
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(values[j], 0)) }, &vectors)
-	for i := range n {
-		for j := range i + 1 {
-			v := floats.Dot(vectors.RawRowView(i), vectors.RawRowView(j))
-			x[i*n+j], x[j*n+i] = v, v
-		}
+	for i := first; i < n; i++ {
+		kernel.Scale(s.vectors[i*n:][:n], math.Sqrt(s.values[i]), s.vectors[i*n:][:n])
 	}
+	root := kernel.RowMajor(n-first, n, s.vectors[first*n:])
+	kernel.Gemm(kernel.RowMajor(n, n, x), root.T(), root, 1, false)
+	dense.Symmetrise(x, x, n)
+}
+
+// spectrum is the room in which a matrix a is decomposed.
+type spectrum struct {
+	eigen              dense.Eigen
+	a, values, vectors []float64
+}
+
+var spectra par.Pool[spectrum]
+
+func (s *spectrum) load(x []float64) {
+	s.a, s.vectors, s.values = append(s.a[:0], x...), append(s.vectors[:0], x...), append(s.values[:0], x[:order(len(x))]...)
 }
 
 // Check implements [Checker].
@@ -67,11 +78,11 @@ func (PSD) CheckShape(shape []int) error {
 
 // Support implements [Supporter].
 func (PSD) Support(c []float64) float64 {
-	var eigen mat.EigenSym
-	if len(c) == 0 {
-		return 0
-	}
-	if a := symmetrise(slices.Clone(c)); a != nil && eigen.Factorize(a, false) && floats.Max(eigen.Values(nil)) <= 0 {
+	s := spectra.Get()
+	defer spectra.Put(s)
+	s.load(c)
+	n := len(s.values)
+	if dense.Symmetrise(s.a, s.a, n); n == 0 || s.eigen.Factor(s.values, nil, s.a) && s.values[n-1] <= 0 {
 		return 0
 	}
 	return math.Inf(1)
@@ -79,28 +90,3 @@ func (PSD) Support(c []float64) float64 {
 
 // order is that of a square matrix with so many entries.
 func order(entries int) int { return int(math.Sqrt(float64(entries))) }
-
-// definite reports whether a has Cholesky factors, which cost far less than eigenvectors.
-func definite(a *mat.SymDense) bool {
-	raw := a.RawSymmetric()
-	raw.Data = slices.Clone(raw.Data)
-	_, ok := lapack64.Potrf(raw)
-	return ok
-}
-
-// symmetrise replaces x by its symmetric part, and returns that, or nil if it is not finite.
-func symmetrise(x []float64) *mat.SymDense {
-	n := order(len(x))
-	for i := range n {
-		for j := range i + 1 {
-			a, b := x[i*n+j], x[j*n+i]
-			if a != b {
-				a = a/2 + b/2
-			}
-			if x[i*n+j], x[j*n+i] = a, a; math.IsNaN(a) || math.IsInf(a, 0) {
-				return nil
-			}
-		}
-	}
-	return mat.NewSymDense(n, x)
-}

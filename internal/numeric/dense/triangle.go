@@ -1,4 +1,5 @@
-// Package dense factors square matrices and solves linear systems with the factors.
+// Package dense factors square matrices, solves linear systems with the factors, and finds the
+// eigenvectors of symmetric matrices.
 //
 // Matrices have contiguous rows. The algorithms are recursive, so nearly all their work is done by
 // the matrix product of package kernel, on several goroutines where that pays. Results do not

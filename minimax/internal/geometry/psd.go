@@ -4,8 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddle-go/saddle/internal/numeric/dense"
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
 
@@ -25,7 +26,7 @@ func (psd) size(int) (reach, diameter float64) { return math.Inf(1), math.Inf(1)
 // derivative takes a symmetric V to Q·(Ω ∘ QᵀVQ)·Qᵀ, where Ω holds the divided differences
 // of plus at the eigenvalues.
 type spectral struct {
-	eigen              mat.EigenSym
+	eigen              dense.Eigen
 	q, qT, omega, a, b blas64.General
 	values, plus       []float64
 }
@@ -40,15 +41,13 @@ func (psd) smoother(size int) smoother {
 func (s *spectral) at(z, u []float64, mu float64) {
 	n := s.q.Rows
 	s.symmetrise(s.a.Data, u)
-	if !linalg.Finite(s.a.Data) || !s.eigen.Factorize(mat.NewSymDense(n, s.a.Data), true) {
+	if !s.eigen.Factor(s.values, s.qT.Data, s.a.Data) {
 		linalg.Fill(z, math.NaN())
 		return
 	}
-	q := mat.NewDense(n, n, s.q.Data)
-	s.eigen.VectorsTo(q)
-	mat.NewDense(n, n, s.qT.Data).Copy(q.T())
+	kernel.Transpose(kernel.RowMajor(n, n, s.q.Data), kernel.RowMajor(n, n, s.qT.Data))
 	clear(s.a.Data)
-	for i, t := range s.eigen.Values(s.values) {
+	for i, t := range s.values {
 		s.plus[i], _ = plus(t, mu)
 		s.a.Data[i*n+i] = s.plus[i]
 	}
@@ -75,11 +74,4 @@ func (s *spectral) rotateBack(dst []float64) {
 	s.symmetrise(dst, s.a.Data)
 }
 
-func (s *spectral) symmetrise(dst, x []float64) {
-	n := s.q.Rows
-	for i := range n {
-		for j := range n {
-			dst[i*n+j] = x[i*n+j]/2 + x[j*n+i]/2
-		}
-	}
-}
+func (s *spectral) symmetrise(dst, x []float64) { dense.Symmetrise(dst, x, s.q.Rows) }
