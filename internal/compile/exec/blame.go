@@ -1,6 +1,7 @@
 package exec
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -31,7 +32,8 @@ func worst(x []float64) (at, level int) {
 // finding is the worst element seen in a value, and the operand it came from.
 type finding struct {
 	element float64
-	from    *value // nil if the op made it
+	from    *value   // nil if the op made it
+	within  *ir.Node // the op of a loop's body that did
 }
 
 // Blame evaluates p afresh and follows its first non-finite output back to the
@@ -51,8 +53,12 @@ func (p *Program) Blame() (culprit *ir.Node, element float64) {
 		}
 		whole.run(w)
 		out := w.result(in)
-		if at, level := worst(out); level > severity(found[in.val].element) {
-			found[in.val] = finding{out[at], origin(in, w.lo, operands, at, level)}
+		switch at, level := worst(out); {
+		case level <= severity(found[in.val].element):
+		case in.val.node.Op == ir.Scan:
+			found[in.val] = inLoop(in, operands, out[at])
+		default:
+			found[in.val] = finding{element: out[at], from: origin(in, w.lo, operands, at, level)}
 		}
 	}
 	defer func() {
@@ -71,10 +77,22 @@ func (p *Program) Blame() (culprit *ir.Node, element float64) {
 			for found[v].from != nil {
 				v = found[v].from
 			}
-			return v.node, p.Output(i)[at]
+			return cmp.Or(found[v].within, v.node), p.Output(i)[at]
 		}
 	}
 	return nil, 0
+}
+
+// inLoop finds where a Scan got so severe an element.
+func inLoop(in *instr, operands [][]float64, element float64) finding {
+	within, k := in.val.node.Loop.Blame(operands, func(x []float64) bool {
+		_, level := worst(x)
+		return level >= severity(element)
+	})
+	if k >= 0 {
+		return finding{element: element, from: in.args[k].val}
+	}
+	return finding{element: element, within: within}
 }
 
 // origin returns the operand that already had what the result has at one place, in a block

@@ -130,7 +130,7 @@ func (b Builder) productAcross(n *Node, count int, args []*Node, stacked []bool)
 	rows, inner, cols := n.Shape[0], n.Inner(), n.Shape[1:].Size()
 	var product *Node
 	switch vector := n.Rank() == 1; {
-	case stacked[0] && stacked[1] && inner == 1:
+	case stacked[0] && stacked[1] && inner == 1 && n.Sampling == nil:
 		times := Mul
 		if n.Strong {
 			times = MulZ
@@ -145,15 +145,20 @@ func (b Builder) productAcross(n *Node, count int, args []*Node, stacked []bool)
 		if attr.TransA {
 			x, attr.TransA = b.Transpose(x, 0, 2, 1), false
 		}
-		product = b.MatMul(b.Reshape(x, Shape{count * rows, inner}), y, attr)
+		product = b.MatMul(b.tall(x), y, attr)
 	case vector:
 		product = b.MatMul(y, x, Attr{TransB: !n.TransA, Strong: n.Strong})
 	default:
 		if !n.TransB {
 			y = b.Transpose(y, 0, 2, 1)
 		}
-		product = b.MatMul(b.Reshape(y, Shape{count * cols, inner}), x, Attr{TransB: !n.TransA, Strong: n.Strong})
-		product = b.Transpose(b.Reshape(product, Shape{count, cols, rows}), 0, 2, 1)
+		product = b.MatMul(b.tall(y), x, Attr{TransB: !n.TransA, Strong: n.Strong})
+		product = b.Transpose(b.ReshapeOnto(product, Shape{count, cols, rows}, product.PerSample().Shifted(1)), 0, 2, 1)
 	}
 	return b.ReshapeOnto(product, n.Shape.Prepend(count), n.PerSample().Shifted(1))
+}
+
+// tall lays a stack of matrices one below another.
+func (b Builder) tall(x *Node) *Node {
+	return b.ReshapeOnto(x, Shape{x.Shape[0] * x.Shape[1], x.Shape[2]}, x.PerSample().Shifted(-1))
 }

@@ -3,8 +3,6 @@ package ir
 import (
 	"fmt"
 	"slices"
-
-	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
 // The ops of loops. A [Recurrence] builds them.
@@ -176,16 +174,14 @@ func (l *Loop) interpret(dst []float64, in [][]float64, goOn func(values *Table[
 	}
 }
 
-// Blame runs the loop on some operands until a step's result is not finite, and follows
-// that back. It returns the node of the body that made it, or else the operand that had it.
-// If all is finite it returns nil and -1.
-func (l *Loop) Blame(in [][]float64) (culprit *Node, operand int) {
+// Blame runs the loop on some operands until a step's result is bad, and follows that back. It
+// returns the node of the body that made it, or else the operand that had it. If no result is
+// bad it returns nil and -1.
+func (l *Loop) Blame(in [][]float64, bad func([]float64) bool) (culprit *Node, operand int) {
 	l.interpret(make([]float64, l.offsets[l.Results()]), in, func(values *Table[[]float64]) bool {
-		spoilt := func(n *Node) bool { return !kernel.Finite(values.Get(n)) }
+		spoilt := func(n *Node) bool { return bad(values.Get(n)) }
 		for from := l.Roots(); slices.ContainsFunc(from, spoilt); from = culprit.Args {
-			if culprit = from[slices.IndexFunc(from, spoilt)]; kernel.HasNaN(values.Get(culprit)) {
-				spoilt = func(n *Node) bool { return kernel.HasNaN(values.Get(n)) }
-			}
+			culprit = from[slices.IndexFunc(from, spoilt)]
 		}
 		return culprit == nil
 	})

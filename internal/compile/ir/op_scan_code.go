@@ -49,10 +49,10 @@ type instruction struct {
 // stepper runs one Scan.
 type stepper struct {
 	*Loop
-	code      []instruction
-	packs     []instruction // run once, before the first step
-	registers Table[[]float64]
-	next      [][]float64 // holds no state
+	code  []instruction
+	packs []instruction // run once, before the first step
+	// The registers of the parameters, the outputs, and the next states. None of the last holds a state.
+	params, outputs, next [][]float64
 }
 
 func scanCode(n *Node, _ Site) Kernel {
@@ -67,23 +67,21 @@ func scanCode(n *Node, _ Site) Kernel {
 
 func (s *stepper) run(c *Call) {
 	states := len(s.Next)
-	for k, p := range s.Params {
-		copy(s.registers.Get(p), c.In[k])
+	for k, to := range s.params {
+		copy(to, c.In[k])
 	}
 	execute(s.packs)
 	for done := range s.Steps {
 		row := s.row(done)
-		for k := states; k < states+s.inputs; k++ {
-			to := s.registers.Get(s.Params[k])
-			copy(to, c.In[k][row*len(to):])
+		for k, to := range s.params[states:][:s.inputs] {
+			copy(to, c.In[states+k][row*len(to):])
 		}
 		execute(s.code)
-		for i, out := range s.Output {
-			from := s.registers.Get(out)
+		for i, from := range s.outputs {
 			copy(c.Dst[s.offsets[states+i]+row*len(from):], from)
 		}
 		for i, from := range s.next {
-			copy(s.registers.Get(s.Params[i]), from)
+			copy(s.params[i], from)
 		}
 	}
 	for i, from := range s.next {
@@ -162,11 +160,12 @@ func quickMulZ(a, b float64) float64 {
 // assembler turns a body into instructions.
 type assembler struct {
 	*stepper
-	home  Table[*Node] // the node whose register holds each node
-	reads Table[int]   // of each home, by the instructions still to come
-	fused Table[bool]  // its only reader computes it
-	free  map[int][][]float64
-	spare []float64
+	registers Table[[]float64]
+	home      Table[*Node] // the node whose register holds each node
+	reads     Table[int]   // of each home, by the instructions still to come
+	fused     Table[bool]  // its only reader computes it
+	free      map[int][][]float64
+	spare     []float64
 }
 
 func newStepper(l *Loop) *stepper {
@@ -201,8 +200,9 @@ func newStepper(l *Loop) *stepper {
 		a.next = append(a.next, from)
 	}
 	for _, n := range l.Output {
-		a.dense(n)
+		a.outputs = append(a.outputs, a.dense(n))
 	}
+	a.params = a.registers.Of(l.Params)
 	return a.stepper
 }
 
@@ -308,13 +308,69 @@ func (a *assembler) assemble(n *Node) {
 		last := len(reads) - 1
 		in.code, in.scalar, in.a, in.b, in.c = doScalar, n.Op.Scalar, a.dense(reads[0]), a.dense(reads[min(1, last)]), a.dense(reads[last])
 	default:
-		in.kernel, in.call = a.kernel(n)
+		if in.kernel, in.call = a.kernel(n); smallProduct(n) {
+			in.kernel = a.byRows(n, in.kernel)
+		}
 	}
 	a.code = append(a.code, in)
 	for _, x := range reads {
 		home := a.home.Get(x)
 		if a.count([]*Node{x}, -1); a.reads.Get(home) == 0 && !home.Op.Leaf() {
 			a.free[home.Size()] = append(a.free[home.Size()], a.registers.Get(home))
+		}
+	}
+}
+
+// shared reports whether x is the same in all steps.
+func (a *assembler) shared(x *Node) bool {
+	return slices.Index(a.Params, a.home.Get(x)) >= len(a.Next)+a.inputs
+}
+
+// smallProduct reports whether n takes less time than the general kernel's checks.
+func smallProduct(n *Node) bool {
+	const maxWork, maxRows = 1 << 10, 8
+	return n.Op == MatMul && n.Args[0].Op != Const && n.Args[1].Op != Const &&
+		n.Size()*n.Inner() <= maxWork && (n.Rank() == 1 || n.Shape[0] <= maxRows)
+}
+
+// byRows returns the code of a small product, which adds up multiples of the rows of one operand.
+// After a NaN it leaves the rule for zeros to the general kernel.
+func (a *assembler) byRows(n *Node, general func(*Call)) func(*Call) {
+	inner, count, width := n.Inner(), n.Shape[0], n.Shape[1:].Size()
+	weights, rows, flipped := n.Args[0], n.Args[1], n.TransB
+	across, down := 1, inner // the steps in weights
+	switch {
+	case width == 1:
+		weights, rows, flipped, count, width = rows, weights, !n.TransA, 1, count
+	case n.TransA:
+		across, down = count, 1
+	}
+	x, table := a.dense(weights), a.dense(rows)
+	if flipped && inner > 1 && width > 1 {
+		from, to := table, a.allocate(len(table))
+		flip := instruction{kernel: func(*Call) {
+			for j := range width {
+				for p, v := range from[j*inner:][:inner] {
+					to[p*width+j] = v
+				}
+			}
+		}}
+		if table = to; a.shared(rows) {
+			a.packs = append(a.packs, flip)
+		} else {
+			a.code = append(a.code, flip)
+		}
+	}
+	return func(c *Call) {
+		clear(c.Dst)
+		for i := range count {
+			kernel.AddRows(c.Dst[i*width:][:width], 1, x[i*down:], across, table, width, inner)
+		}
+		for _, v := range c.Dst {
+			if v != v {
+				general(c)
+				return
+			}
 		}
 	}
 }
@@ -329,8 +385,7 @@ func (a *assembler) kernel(n *Node) (func(*Call), *Call) {
 			c.In = append(c.In, a.dense(x))
 		}
 	}
-	shared := func(x *Node) bool { return slices.Index(a.Params, a.home.Get(x)) >= len(a.Next)+a.inputs }
-	packed := n.Op == MatMul && n.Args[0].Op != Const && shared(n.Args[1]) && n.Op.Cost(n) < minThreadedStep
+	packed := n.Op == MatMul && n.Args[0].Op != Const && a.shared(n.Args[1]) && !smallProduct(n) && n.Op.Cost(n) < minThreadedStep
 	k := n.Op.Code(n, Site{Looped: packed})
 	if k.Pack == nil {
 		return k.Run, c

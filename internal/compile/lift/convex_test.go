@@ -52,3 +52,26 @@ func TestAnglesAndHyperbolasBend(t *testing.T) {
 		}
 	}
 }
+
+func TestLoopsAreJudgedByTheirSteps(t *testing.T) {
+	type array = *graph.Node
+	for name, test := range map[string]struct {
+		step           func(x, u array) array
+		convex, kinked bool
+	}{
+		"linear":   {func(x, u array) array { return x.Scale(-0.5).Add(u) }, true, false},
+		"bilinear": {func(x, u array) array { return x.Mul(u) }, false, false},
+		"curved":   {func(x, u array) array { return x.Sin().Add(u) }, false, false},
+		"kinked":   {func(x, u array) array { return u.Sub(x.Abs()) }, false, true},
+	} {
+		u := graph.New().Var("u", 4)
+		last, _ := graph.Scan(4, []array{u.Graph().Scalar(1)}, []array{u}, func(x, u []array) (next, _ []array) {
+			return []array{test.step(x[0], u[0])}, nil
+		})
+		f := graphtest.IR(last[0].Square())
+		_, kinked := lift.Kinks(f)
+		if convex := lift.ConvexConcave(f, []lift.Variable{{Node: graphtest.IR(u), Range: ir.Reals}}); convex != test.convex || kinked != test.kinked {
+			t.Errorf("%s: proved convex %v, kinked %v", name, convex, kinked)
+		}
+	}
+}
