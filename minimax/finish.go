@@ -167,4 +167,5 @@ func (r *run) describe(res *Result, a *judge.Point) {
 	if res.Kind == NotMinimax {
 		res.Message += ", but the point is not a local minimax point; use the default method or another Start"
 	}
+	r.vouch(res)
 }

@@ -55,6 +55,10 @@ type Problem struct {
 	// GAN. Min still minimises F, and Result.F is still F. Only the methods that train on
 	// minibatches take such a game, and it may have no Oracle, SubjectTo or GapTol.
 	Payoff *graph.Node
+
+	// ForAll lists uncertain quantities, each in a bounded set. An inequality of SubjectTo that
+	// uses them must hold for all their values. F and equations cannot use them.
+	ForAll []Var
 }
 
 func unwrap(n *graph.Node) *ir.Node { return (*ir.Handle)(n).Node() }
@@ -92,6 +96,9 @@ func (p Problem) checkObjective() error {
 		return errors.New("the problem has no objective; set F")
 	}
 	if err := p.F.Graph().Err(); err != nil {
+		return err
+	}
+	if err := p.checkForAll(); err != nil {
 		return err
 	}
 	maximised := map[*graph.Node]bool{}
@@ -152,6 +159,7 @@ type game struct {
 	oracle      solver.Oracle  // if there is no graph
 	shown       []solver.Block // of vars
 	multipliers []lagrange.Multiplier
+	forAll      []Var
 
 	// What the Lagrangian was formed from.
 	given       lagrange.Game
@@ -176,11 +184,14 @@ func (p Problem) game() (g game, err error) {
 		g.Blocks = append(g.Blocks, solver.Block{Name: name, Lo: dim, Hi: dim + size, Set: restricting(v.In, size)})
 		dim += size
 	}
+	g.given = g.Game
+	for _, c := range p.SubjectTo {
+		g.constraints = append(g.constraints, c.c)
+	}
+	if err := g.takeForAll(p.ForAll); err != nil {
+		return g, err
+	}
 	if len(p.SubjectTo) > 0 {
-		g.given = g.Game
-		for _, c := range p.SubjectTo {
-			g.constraints = append(g.constraints, c.c)
-		}
 		if g.Game, g.multipliers, err = lagrange.Form(g.given, g.constraints); err != nil {
 			return g, explainUnlisted(err)
 		}

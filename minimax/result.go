@@ -91,6 +91,8 @@ type Result struct {
 	Gap float64
 	// Kind classifies the point if the run converged.
 	Kind Kind
+	// Guarantee says how much is known of the answer. Message says it in words.
+	Guarantee Guarantee
 	// Primal is set by methods that minimise P(x) = max_y f(x, y).
 	Primal *Primal
 

@@ -33,6 +33,9 @@ type Settings struct {
 	MaxTime time.Duration
 	// Seed fixes a method's random choices.
 	Seed uint64
+	// Local makes the default method look for a local minimax point only, as the named methods
+	// do. Otherwise it seeks the worst case in the whole of Max's sets, if they are bounded.
+	Local bool
 
 	// Callback is called at the start and after each step. An error ends the run
 	// with the status Stopped, and Solve returns it unless it is [ErrStop]. The

@@ -10,6 +10,15 @@ import (
 // ConvexConcave reports whether the composition rules of disciplined convex programming
 // prove f convex in the minimised variables and concave in the others, within their ranges.
 func ConvexConcave(f *ir.Node, vars []Variable) bool {
+	bend := bending(f, vars)
+	return bend(false)&down == 0 && bend(true)&up == 0
+}
+
+// Concave is the half of ConvexConcave that concerns the maximised variables.
+func Concave(f *ir.Node, vars []Variable) bool { return bending(f, vars)(true)&up == 0 }
+
+// bending returns a function that gives f's bend in either player's variables.
+func bending(f *ir.Node, vars []Variable) func(maximised bool) bend {
 	order := ir.Order(f)
 	if slices.ContainsFunc(order, mayKink) {
 		space := ir.NewWorkspace()
@@ -23,7 +32,7 @@ func ConvexConcave(f *ir.Node, vars []Variable) bool {
 	}
 	p := prover{roots: newRoots(order, vars...)}
 	p.algebra = &algebra{varies: p.varies, work: proofWork}
-	return p.bend(f, vars, false)&down == 0 && p.bend(f, vars, true)&up == 0
+	return func(maximised bool) bend { return p.bend(f, vars, maximised) }
 }
 
 // bend is the ways in which a node's elements may curve, in one player's variables.

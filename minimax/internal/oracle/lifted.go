@@ -66,6 +66,15 @@ func (p *Problem) ConvexConcave() bool {
 	return g.proof == proved
 }
 
+// Concave reports whether the graph proves f concave in y, likewise.
+func (p *Problem) Concave() bool {
+	g := p.graph
+	if g == nil || p.monitor.Group != nil || p.info.TwoLosses {
+		return false
+	}
+	return g.proof == proved || lift.Concave(g.source.Outs[0], p.variables())
+}
+
 // proof is the outcome of that attempt.
 type proof uint8
 
