@@ -24,9 +24,16 @@ const shortRun = 4
 // srcStep apart.
 func copyRuns(dst, src []float64, count, length, dstStep, srcStep int) {
 	if length < shortRun {
-		for j := range length {
-			for i := range count {
-				dst[i*dstStep+j] = src[i*srcStep+j]
+		switch {
+		case dstStep == 1:
+			pickColumn(dst[:count], src, srcStep)
+		case dstStep == 2 && length == 2:
+			pickPairs(dst[:2*count], src, srcStep)
+		default:
+			for j := range length {
+				for i := range count {
+					dst[i*dstStep+j] = src[i*srcStep+j]
+				}
 			}
 		}
 		return
@@ -62,6 +69,9 @@ func placeParts(n *Node, _ Site) Kernel {
 			}
 			clear(dst)
 		}}
+	}
+	if interleaves(n) {
+		return Kernel{Run: func(c *Call) { interleave(c.Dst, c.In, step/len(c.In)) }}
 	}
 	return Kernel{Run: func(c *Call) {
 		if n.Op == Pad {
@@ -105,9 +115,7 @@ func gatherRows(dst, x []float64, index []int, width int) {
 			dst[k] = x[i]
 		}
 	case 2:
-		for k, i := range index {
-			*(*[2]float64)(dst[2*k : 2*k+2]) = [2]float64(x[2*i : 2*i+2])
-		}
+		gatherPairs(dst, x, index)
 	case 3:
 		for k, i := range index {
 			to, from := dst[3*k:3*k+3], x[3*i:3*i+3]
@@ -128,10 +136,7 @@ func scatterRows(dst, x []float64, index []int, width int) {
 			dst[i] += x[k]
 		}
 	case width == 2:
-		for k, i := range index {
-			to, from := dst[2*i:2*i+2], x[2*k:2*k+2]
-			to[0], to[1] = to[0]+from[0], to[1]+from[1]
-		}
+		scatterPairs(dst, x, index)
 	case width < 2*shortRun:
 		for k, i := range index {
 			to := dst[i*width:][:width]

@@ -28,6 +28,9 @@ func movement(b ir.Builder, n *ir.Node) *ir.Node {
 		if x.Size() == n.Size() {
 			return b.Reshape(x, n.Shape)
 		}
+		if n.Op == ir.Slice && x.Op == ir.Slice {
+			return entries(b, n, x)
+		}
 	case ir.Transpose:
 		if x.Op == ir.Transpose {
 			perm := make([]int, n.Rank())
@@ -42,4 +45,14 @@ func movement(b ir.Builder, n *ir.Node) *ir.Node {
 		}
 	}
 	return nil
+}
+
+// entries makes one slice of two that take part of one row of each matrix in a stack.
+func entries(b ir.Builder, n, row *ir.Node) *ir.Node {
+	axis, x := row.Axis, row.Args[0]
+	if axis == 0 || n.Axis != axis+1 || row.Shape[axis] != 1 {
+		return nil
+	}
+	first, merged := row.Lo*x.Shape[axis+1], slices.Concat(x.Shape[:axis], ir.Shape{x.Shape[axis : axis+2].Size()}, x.Shape[axis+2:])
+	return b.Reshape(b.Slice(b.Reshape(x, merged), axis, first+n.Lo, first+n.Hi), n.Shape)
 }

@@ -2,7 +2,7 @@ package dense
 
 import "github.com/saddle-go/saddle/internal/numeric/kernel"
 
-// Stack is matrices of one shape that start Step elements apart. Mat is the first.
+// Stack is contiguous matrices of one shape, or their transposes, that start Step elements apart. Mat is the first.
 type Stack struct {
 	kernel.Mat
 	Step int
@@ -32,12 +32,15 @@ func Products(c []float64, a, b *Stack) {
 	}
 }
 
+// products2 is for 2×2 matrices. Each is contiguous, so a transpose exchanges two elements.
 func products2(c []float64, a, b *Stack) {
-	x, y, xr, xc, yr, yc := a.Data, b.Data, a.RS, a.CS, b.RS, b.CS
-	for i, j := 0, 0; len(c) >= 4; c, i, j = c[4:], i+a.Step, j+b.Step {
-		x00, x01, x10, x11 := x[i], x[i+xc], x[i+xr], x[i+xr+xc]
-		y00, y01, y10, y11 := y[j], y[j+yc], y[j+yr], y[j+yr+yc]
-		c[0], c[1], c[2], c[3] = x00*y00+x01*y10, x00*y01+x01*y11, x10*y00+x11*y10, x10*y01+x11*y11
+	x, y, xStep, yStep := a.Data, b.Data, a.Step, b.Step
+	x01, y01 := a.CS&3, b.CS&3 // the masks spare the checks of these indices
+	x10, y10 := a.RS&3, b.RS&3
+	for i, j, k := 0, 0, 0; k+4 <= len(c); i, j, k = i+xStep, j+yStep, k+4 {
+		p, q, out := (*[4]float64)(x[i:i+4:i+4]), (*[4]float64)(y[j:j+4:j+4]), (*[4]float64)(c[k:k+4:k+4])
+		p0, p1, p2, p3, q0, q1, q2, q3 := p[0], p[x01], p[x10], p[3], q[0], q[y01], q[y10], q[3]
+		out[0], out[1], out[2], out[3] = p0*q0+p1*q2, p0*q1+p1*q3, p2*q0+p3*q2, p2*q1+p3*q3
 	}
 }
 
