@@ -7,8 +7,8 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
-// KeepDims, given among the axes of Sum, Mean, ReduceMax, ReduceMin or LogSumExp, keeps the
-// reduced axes with length 1. So x.Sub(x.Mean(-1, graph.KeepDims)) centres each row.
+// KeepDims may be given among the axes of Sum, Mean, ReduceMax, ReduceMin or LogSumExp. The
+// reduced axes then stay, with length 1. So x.Sub(x.Mean(-1, graph.KeepDims)) centres each row.
 const KeepDims = math.MinInt32
 
 // Sum adds over the given axes and drops them. No axes means all.

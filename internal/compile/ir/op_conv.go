@@ -14,7 +14,7 @@ import (
 // so the three ops are one another's transposes. Index holds the strides, the
 // dilations and the padding before, each for rows and then columns. Strong is as
 // for MatMul. They run in blocks of a few images, which the threads share, and their
-// derivatives skip the zeros that MaxPool and ReLU leave.
+// derivatives skip the zeros that MaxPool and ReLU leave. BenchmarkConvDANN in package exec times them.
 var (
 	// ConvImages is the transposed convolution, of filters and outputs.
 	ConvImages = new(Op)
