@@ -6,6 +6,7 @@ import (
 	"github.com/saddle-go/saddle/bench/internal/peer"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/compile/engine"
+	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/models"
@@ -21,7 +22,7 @@ func (b *bench) singleGradient() error {
 	var (
 		g      = graph.New()
 		shared = arrays{"x": x, "labels": peer.Vector(labels)}
-		source = engine.Source{Precision: kernel.Single}
+		source = engine.Source{Mode: exec.Mode{Precision: kernel.Single}}
 		vars   []*graph.Node
 	)
 	params, z := weights([][]int{{784, 256}, {256}, {256, 10}, {10}})

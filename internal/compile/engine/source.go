@@ -6,9 +6,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/loops"
-	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
 // Source is a function before compiling: its outputs, and the variables whose
@@ -19,8 +19,7 @@ type Source struct {
 	// An objective may have a second output, the payoff. The variables from Split on then
 	// take their gradient from that.
 	Split int
-	// Precision is that inside dense products and convolutions.
-	Precision kernel.Precision
+	exec.Mode
 	// Poll, if set, is called while the source is compiled. It may panic to end that.
 	Poll func()
 }
@@ -121,7 +120,7 @@ func (s Source) Gathered() Source { return s.brought(loops.Gather) }
 func (s Source) brought(bring func(*ir.Graph, []*ir.Node) []*ir.Node) Source {
 	g := ir.NewWorkspace()
 	g.Poll = s.Poll
-	c := Source{Split: s.Split, Precision: s.Precision, Poll: s.Poll}
+	c := Source{Split: s.Split, Mode: s.Mode, Poll: s.Poll}
 	for _, n := range s.Vars {
 		c.Vars = append(c.Vars, g.Import(n))
 	}

@@ -38,6 +38,7 @@ func NewSubset(s Source, sizes []int) (*Subset, error) {
 
 // NewMinibatch is NewSubset for an objective that need not be linear in its sums, nor have any.
 func NewMinibatch(s Source, sizes []int) (*Subset, error) {
+	s.Fleeting = true
 	return newSubset(s, sizes, (*samples.Analysis).Batchable)
 }
 

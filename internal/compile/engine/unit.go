@@ -34,7 +34,6 @@ func shapedUnit(s Source, bring func(*ir.Graph, []*ir.Node) []*ir.Node) (*Unit, 
 		return nil, fmt.Errorf("the %d unknowns are %w", s.Dim(), err)
 	}
 	c := s.brought(bring)
-	c.Outs[0].Graph.Precision = s.Precision
 	u := &Unit{source: s, graph: c.Outs[0].Graph, opt: passes.New(), vars: c.Vars, offsets: []int{0}, inputs: map[*ir.Node]*ir.Node{}}
 	u.outs = u.opt.Run(c.Outs...)
 	// Row blocks could get through such an array, but it is nearly always a
@@ -48,9 +47,9 @@ func shapedUnit(s Source, bring func(*ir.Graph, []*ir.Node) []*ir.Node) (*Unit, 
 			return nil, fmt.Errorf("%v makes an array of shape %v, which is %w; check the shapes, and what they broadcast to", n.Origin, n.Shape, err)
 		}
 	}
-	u.machine = exec.New(u.outs, s.Dim())
+	u.machine = s.Mode.New(u.outs, s.Dim())
 	for i, v := range u.vars {
-		u.machine.Declare(v, u.mask(i), make([]float64, v.Size()))
+		u.machine.Declare(v, u.mask(i), nil)
 		u.offsets = append(u.offsets, u.offsets[i]+v.Size())
 	}
 	for _, n := range ir.Order(s.Outs...) {
@@ -93,7 +92,7 @@ func (u *Unit) moveTo(z []float64) {
 // At reports whether the last evaluation was at z.
 func (u *Unit) At(z []float64) bool {
 	for i, v := range u.vars {
-		if !exec.SameBits(u.machine.Contents(v), z[u.offsets[i]:u.offsets[i+1]]) {
+		if !u.machine.Holds(v, z[u.offsets[i]:u.offsets[i+1]]) {
 			return false
 		}
 	}

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/saddle-go/saddle/internal/support/memory"
 )
@@ -18,6 +19,12 @@ const (
 	smallValue        = 1 << 12
 	minCostPerElement = 4
 	minShare          = 0.05
+	// From farValue elements on it is far from the processor, and must cost half as much again.
+	farValue = 1 << 18
+	// In a chain, arithmetic and functions take these shares of their cost alone.
+	fusedArithmetic, fusedFunction = 0.25, 0.6
+	// writeCost is that of writing one element.
+	writeCost = 2
 )
 
 // usage records how the programs use one value. Programs are bits of a set;
@@ -27,9 +34,13 @@ type usage struct {
 	outlives uint64 // programs in which a reader depends on more leaves
 	shared   bool   // some reader is missing from a program that needs the value
 	output   bool
+	written  bool // some reader cannot have it in a register
 	readers  int32
 	reader   *value
 	cost     float64 // of recomputing it from kept values
+	// Of a large link, that is the work, and the reading of the sources.
+	work    float64
+	sources []*value
 }
 
 // chooseCache decides which values are kept between runs. A value can be reused
@@ -45,13 +56,8 @@ func (m *Machine) chooseCache() (freed map[int][]float64) {
 	m.cache = m.cache[:0]
 	for _, v := range m.all {
 		u, size := &v.use, v.node.Size()
-		u.cost = v.cost
-		for _, a := range v.args {
-			if !a.leaf() && !a.kept {
-				u.cost += a.use.cost
-			}
-		}
-		keep := (u.outlives != 0 || u.shared) && size <= budget && v.mask&Directions == 0
+		v.price()
+		keep := (u.outlives != 0 || u.shared) && size <= budget && v.mask&Directions == 0 && (!m.Fleeting || v.mask == 0)
 		if keep && size > smallValue {
 			if keep = m.worthKeeping(v); keep && m.readerServes(v) {
 				u.reader.use.outlives |= u.outlives
@@ -74,6 +80,41 @@ func (m *Machine) chooseCache() (freed map[int][]float64) {
 	return freed
 }
 
+// price finds the cost of recomputing v, given which of its operands are kept.
+func (v *value) price() {
+	u, size := &v.use, float64(v.node.Size())
+	fused := v.link != nil && size > smallValue
+	switch {
+	case !fused:
+		u.work = v.cost
+	case v.cost > float64(v.link.size):
+		u.work = fusedFunction * v.cost
+	default:
+		u.work = fusedArithmetic * v.cost
+	}
+	for _, a := range v.args {
+		sources := []*value{a}
+		switch {
+		case a.leaf() || a.kept:
+		case fused && !a.use.written:
+			u.work, sources = u.work+a.use.work, a.use.sources
+		default:
+			u.work += a.use.cost
+		}
+		for _, s := range sources {
+			if fused && s.node.Size() > smallValue && len(u.sources) < maxReads && !slices.Contains(u.sources, s) {
+				u.sources = append(u.sources, s)
+			}
+		}
+	}
+	if u.cost = u.work; fused && u.written {
+		u.cost += writeCost * size
+	}
+	for _, s := range u.sources {
+		u.cost += float64(s.node.Size())
+	}
+}
+
 // survey finds each value's usage.
 func (m *Machine) survey() {
 	for _, v := range m.all {
@@ -89,13 +130,13 @@ func (m *Machine) survey() {
 	}
 	for _, v := range m.all {
 		programs := v.use.programs
-		for _, a := range v.args {
+		for k, a := range v.args {
 			if a.leaf() || programs == 0 {
 				continue
 			}
 			u := &a.use
 			u.readers++
-			u.reader = v
+			u.reader, u.written = v, u.written || !v.passes(k)
 			u.shared = u.shared || u.programs != programs
 			if a.mask != v.mask {
 				u.outlives |= programs
@@ -117,7 +158,8 @@ func (p *Program) costByMask() map[Mask]float64 {
 
 func (m *Machine) worthKeeping(v *value) bool {
 	u := &v.use
-	if u.cost < minCostPerElement*float64(v.node.Size()) {
+	size := float64(v.node.Size())
+	if u.cost < minCostPerElement*size || size >= farValue && u.cost < 1.5*minCostPerElement*size {
 		return false
 	}
 	for set := u.programs; set != 0; set &= set - 1 {

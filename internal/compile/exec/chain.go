@@ -22,20 +22,12 @@ type stream struct {
 	reducer *instr // that writes it, if any
 }
 
-func (p *Program) compileChains() {
-	for _, s := range p.steps {
-		for _, in := range s.instrs {
-			if in.chain != nil {
-				in.chain.compile(&p.machine.loops)
-			}
-		}
-	}
-}
-
 func (c *chain) compile(loops *fuse.Library) {
 	first := c.members[0]
 	code := fuse.Chain{Size: first.val.link.size, Single: first.val.narrow()}
-	c.width = code.Size / first.val.rows.Count
+	if first.loop != nil {
+		c.width = code.Size / first.loop.rows
+	}
 	var loads []int // the step of each stream
 	move := func(op fuse.Op, from int, s stream, view fuse.View) {
 		loads, code.Views = append(loads, len(code.Steps)), append(code.Views, view)

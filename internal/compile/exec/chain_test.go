@@ -14,6 +14,8 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/graphtest"
 	"github.com/saddle-go/saddle/internal/compile/interp"
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/sparse"
 )
 
 // chains draws smooth functions of arrays that are long enough to be fused, and often to be cut into blocks.
@@ -45,11 +47,26 @@ func (c *chains) indices(count, below int) []int {
 	return index
 }
 
+// incidence returns a sparse square matrix with one or two entries in each row.
+func (c *chains) incidence(n int) *graph.Node {
+	var entries []sparse.Triple
+	for range 1 + c.IntN(2) {
+		for i, j := range c.indices(n, n) {
+			entries = append(entries, sparse.Triple{Row: i, Col: j, Value: c.Float64()})
+		}
+	}
+	a, err := sparse.FromTriples(n, n, entries)
+	if err != nil {
+		panic(err)
+	}
+	return c.g.Matrix(a)
+}
+
 func (c *chains) next() *graph.Node {
 	x, y, axis := c.some(), c.some(), c.IntN(3)
 	n, kept, width := c.shape[axis], slices.Clone(c.shape), c.shape[2]
 	kept[axis] = 1
-	switch c.IntN(17) {
+	switch c.IntN(24) {
 	case 0:
 		return x.Add(y).Scale(0.5)
 	case 1:
@@ -84,6 +101,30 @@ func (c *chains) next() *graph.Node {
 		return x.Sub(x.Mean(0, 1)).Div(x.Square().Mean(0, 1).Shift(0.5).Sqrt())
 	case 15:
 		return graph.Concat(axis, x.Slice(axis, 0, 1), y.Slice(axis, 1, n)).Neg()
+	case 16:
+		return x.Mul(y.MatMul(c.variable(width)).Tanh().Reshape(c.shape[0], c.shape[1], 1))
+	case 17:
+		return c.incidence(x.Size() / width).MatMul(x.Reshape(-1, width)).Reshape(c.shape...)
+	case 18:
+		same := graph.Window{Pad: [2][2]int{{1, 0}, {1, 1}}}
+		return x.Reshape(1, c.shape[0], -1, width).GroupedConv2D(c.variable(2, 3, 1, width), width, same).Reshape(c.shape...).Scale(0.3)
+	case 19:
+		w := c.variable(width, width).Scale(0.2)
+		_, all := graph.Scan(c.shape[0], []*graph.Node{y.At(0)}, []*graph.Node{x}, func(state, input []*graph.Node) (next, output []*graph.Node) {
+			h := state[0].MatMul(w).Add(input[0]).Tanh()
+			return []*graph.Node{h}, []*graph.Node{h.Mul(state[0])}
+		})
+		return all[0]
+	case 20:
+		return x.MatMul(y.Transpose(0, 2, 1).Slice(2, 0, 2).MatMul(x.Slice(1, 0, 2))).Scale(0.1).Tanh()
+	case 21:
+		at := make([]float64, n)
+		for i, j := range c.indices(n, n) {
+			at[i] = float64(j)
+		}
+		return x.Take(axis, c.g.Const(at, n))
+	case 22:
+		return x.Reshape(1, c.shape[0], -1, width).Conv2D(c.variable(1, 1, width, width), graph.Window{}).Reshape(c.shape...).Scale(0.2)
 	}
 	return x.Square().Shift(1).Log().Sub(y.Scale(0.1).Exp())
 }
@@ -91,7 +132,7 @@ func (c *chains) next() *graph.Node {
 func drawChains(seed uint64) (engine.Source, []float64) {
 	c := &chains{Rand: rand.New(rand.NewPCG(seed, 0)), g: graph.New()}
 	c.shape = []int{2 + c.IntN(3), 2 + c.IntN(9), 5 + c.IntN(30)}
-	if seed%6 == 0 {
+	if seed%8 == 0 {
 		c.shape[c.IntN(2)] += 9000 / (c.shape[1] * c.shape[2])
 	}
 	c.pool = []*graph.Node{c.variable(c.shape...)}
@@ -153,20 +194,24 @@ func distance(got, want []float64) float64 {
 
 func TestChainsMatchTheInterpreter(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	seeds := uint64(60)
+	seeds := uint64(40)
 	if testing.Short() {
 		seeds = 12
 	}
 	for seed := range seeds {
 		s, z := drawChains(seed)
-		runtime.GOMAXPROCS(1)
-		got := compiled(t, s, z, false)
-		if d := distance(got, plainly(s, z)); !(d < 1e-12) {
-			t.Errorf("seed %d: the results are %g from the interpreter's", seed, d)
-		}
-		runtime.GOMAXPROCS(3)
-		if !exec.SameBits(got, compiled(t, s, z, true)) {
-			t.Errorf("seed %d: the results depend on the threads, or on the order of the calls", seed)
+		want := plainly(s, z)
+		for p, tolerance := range [...]float64{kernel.Double: 1e-12, kernel.Single: 1e-4} {
+			s.Precision = kernel.Precision(p)
+			runtime.GOMAXPROCS(1)
+			got := compiled(t, s, z, false)
+			if d := distance(got, want); !(d < tolerance) {
+				t.Errorf("seed %d, precision %d: the results are %g from the interpreter's", seed, p, d)
+			}
+			runtime.GOMAXPROCS(3)
+			if s.Fleeting = seed%2 == 0; !exec.SameBits(got, compiled(t, s, z, true)) {
+				t.Errorf("seed %d, precision %d: the results depend on the threads, or on what is kept", seed, p)
+			}
 		}
 	}
 }

@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -29,6 +31,53 @@ func elements[T kernel.Float](words []float64, n int) []T {
 
 // narrow reports whether v is computed in float32. A total is, but is held in float64.
 func (v *value) narrow() bool { return v.single || v.link != nil && v.link.op == fuse.Total }
+
+// narrows reports whether n, which may be a link, is to be computed in float32.
+func (m *Machine) narrows(n *ir.Node, l *link) bool {
+	if m.Precision != kernel.Single || m.exact.Get(n) {
+		return false
+	}
+	large := func(x *ir.Node) bool { return x.Size() >= minLink }
+	return l != nil || worthMachine(n) || n.Code32() != nil && n.Size() > 1 && (large(n) || slices.ContainsFunc(n.Args, large))
+}
+
+// markExact finds the nodes that work indices out element by element. The nodes are listed operands first.
+func (m *Machine) markExact(nodes []*ir.Node) {
+	if m.Precision != kernel.Single {
+		return
+	}
+	for _, n := range slices.Backward(nodes) {
+		_, links := n.Op.Link()
+		for k, a := range n.Args {
+			compares := a.Op == ir.Greater || a.Op == ir.Equal // which is exact in either type
+			if !compares && (n.Indexes(k) || m.exact.Get(n) && (links || n.Op.Alias)) {
+				m.exact.Set(a, true)
+			}
+		}
+	}
+}
+
+// as returns v in float32 or in float64. A constant is converted at once, and any other value as
+// it is made.
+func (m *Machine) as(v *value, single bool) *value {
+	switch n := v.node; {
+	case v.single == single:
+		return v
+	case v.twin != nil:
+	case n.Op == ir.Const:
+		v.twin = newLeaf(n, 0, make([]float64, ceilDiv(len(v.data), 2)))
+		v.twin.single = true
+		rounded := elements[float32](v.twin.data, len(v.data))
+		if kernel.Convert(rounded, v.data); len(rounded) == 1 && math.Abs(v.data[0]) == math.MaxFloat64 {
+			rounded[0] = float32(math.Copysign(math.MaxFloat32, v.data[0])) // it stands for the end of the range
+		}
+	default:
+		v.twin = &value{node: n.Builder().Apply(ir.Stop, ir.Attr{}, n), args: []*value{v}, mask: v.mask, single: single, group: 1}
+		v.twin.cost, v.twin.rows.Count = float64(n.Size()), max(m.leading.Get(n), 1)
+		m.all = append(m.all, v.twin)
+	}
+	return v.twin
+}
 
 // converts reports whether v is its operand in the other type.
 func (v *value) converts() bool { return v.node.Op == ir.Stop }

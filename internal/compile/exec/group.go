@@ -54,15 +54,16 @@ type mark struct {
 
 // fuse sets the instructions that each step runs. With alone, each chain has one link.
 func (p *Program) fuse(alone bool) {
-	if !slices.ContainsFunc(p.values, func(v *value) bool { return v.link != nil }) {
-		return
+	var all []*instr
+	for _, s := range p.steps {
+		all = append(all, s.listed...)
 	}
-	g := grouper{marks: make([]mark, len(p.instrs))}
-	for i := range g.marks {
-		g.marks[i].fate.programs = ^uint64(0)
+	g := grouper{marks: make([]mark, len(all))}
+	for i, in := range all {
+		in.position, g.marks[i].fate.programs = int32(i), ^uint64(0)
 	}
-	for i := len(p.instrs) - 1; i >= 0; i-- {
-		in, own := &p.instrs[i], &g.marks[i]
+	for i, in := range slices.Backward(all) {
+		own := &g.marks[i]
 		if v := in.val; v.kept {
 			own.fate = fate{v.mask, v.use.programs}
 		}
@@ -99,15 +100,9 @@ func (g *grouper) open(s *slot) *group {
 	return g.mark(s.maker).group
 }
 
-// passes reports whether operand k can reach a link in a register.
-func (in *instr) passes(k int) bool {
-	a := in.val.args[k]
-	return in.val.link != nil && a.link != nil && !a.link.op.Reduces() && in.val.inOrder(k)
-}
-
 func (g *grouper) add(in *instr) {
 	for k, a := range in.args {
-		if !in.passes(k) {
+		if !in.val.passes(k) {
 			g.close(g.open(a.slot))
 		}
 	}
@@ -234,7 +229,7 @@ func (g *grouper) close(own *group) {
 // canFollow reports whether all that in reads is ready, or comes from a group in registers.
 func (g *grouper) canFollow(in *instr, own *group) bool {
 	for k, a := range in.args {
-		if a.maker != nil && !g.mark(a.maker).ready && (g.open(a.slot) != own || !in.passes(k)) {
+		if a.maker != nil && !g.mark(a.maker).ready && (g.open(a.slot) != own || !in.val.passes(k)) {
 			return false
 		}
 	}

@@ -7,7 +7,7 @@ const minInPlace = 1 << 11
 // RunInto is Run, with each output left in a buffer of its size.
 func (p *Program) RunInto(dst [][]float64) {
 	p.machine.expire()
-	inPlace := func(v *value) bool { return !v.leaf() && len(v.data) >= minInPlace }
+	inPlace := func(v *value) bool { return !v.leaf() && !v.single && len(v.data) >= minInPlace }
 	for i, s := range p.results {
 		if inPlace(s.val) && !s.val.valid {
 			s.data = dst[i]
@@ -16,7 +16,7 @@ func (p *Program) RunInto(dst [][]float64) {
 	p.Run()
 	for i, s := range p.results {
 		if len(dst[i]) > 0 && &s.data[0] != &dst[i][0] {
-			p.machine.transfer.run(dst[i], s.data, false)
+			p.machine.transfer.run(listOf(dst[i]), arrayOf(s), false)
 		}
 	}
 	for _, s := range p.results {

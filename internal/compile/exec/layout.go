@@ -52,8 +52,9 @@ func (m *Machine) plan() error {
 	m.scratch = 0
 	for _, p := range m.programs {
 		if !p.placed || slices.ContainsFunc(p.values, func(v *value) bool { return v.moved }) {
-			p.place()
-			p.compileChains()
+			if fresh := p.place(); fresh {
+				p.packs = p.emit()
+			}
 		}
 		arena, m.scratch, packs = max(arena, p.whole), max(m.scratch, p.local), max(packs, p.packs)
 	}
@@ -102,9 +103,11 @@ func resized[T any](s []T, n int) []T {
 	return make([]T, n)
 }
 
-// build makes the instructions of the newest program, and gives them their
-// operands. None of that depends on which values are kept.
+// build makes the instructions, and gives them their operands.
 func (p *Program) build() {
+	for i, v := range p.values {
+		v.position = i
+	}
 	p.instrs, p.steps = p.machine.schedule(p.values)
 	count := 0
 	for _, v := range p.values {
@@ -196,9 +199,16 @@ func (in *instr) spare(i int) *slot {
 }
 
 // place forms the chains, assigns offsets to the temporaries, and finds the sizes of the arena and
-// of the scratch space.
-func (p *Program) place() {
-	p.fuse(p.machine.watch != nil)
+// of the scratch space. It reports whether the instructions are new: only with links do they depend
+// on which values are kept.
+func (p *Program) place() (fresh bool) {
+	if fresh = p.linked || p.steps == nil; fresh {
+		p.build()
+	}
+	if p.linked {
+		p.recompute()
+		p.fuse(p.machine.watch != nil)
+	}
 	p.trace()
 	arena, local := pool{free: map[int]*slot{}}, 0
 	for _, s := range p.steps {
@@ -247,14 +257,17 @@ func (p *Program) place() {
 		local = max(local, scratch.size)
 	}
 	p.whole, p.local, p.placed = arena.size, local, true
+	return fresh
 }
 
 // link points the computed slots at their memory.
 func (p *Program) link() {
-	for i := range p.instrs {
-		s := p.instrs[i].out.slot
-		if s.data = s.val.data; s.temporary() && !s.local {
-			s.data = p.machine.arena[s.offset : s.offset+s.words()]
+	for _, step := range p.steps {
+		for _, in := range step.listed {
+			s := in.out.slot
+			if s.data = s.val.data; s.temporary() && !s.local {
+				s.data = p.machine.arena[s.offset : s.offset+s.words()]
+			}
 		}
 	}
 }

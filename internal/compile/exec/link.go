@@ -135,3 +135,9 @@ func cutAlike(v fuse.View, size, parts int) bool {
 	a := v.Axes[0]
 	return a.N*a.Stride == size && a.N%parts == 0 && a.Lo == 0 && a.Hi == a.N && a.Index == nil
 }
+
+// passes reports whether operand k can reach v in a register.
+func (v *value) passes(k int) bool {
+	a := v.args[k]
+	return v.link != nil && a.link != nil && !a.link.op.Reduces() && v.inOrder(k)
+}

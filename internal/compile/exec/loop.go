@@ -167,8 +167,12 @@ func (c *crew) merge(chunk int) {
 	defer c.mu.Unlock()
 	for c.done[chunk] = true; c.merged < maxChunks && c.done[c.merged]; c.merged++ {
 		for _, in := range c.step.listed {
-			if in.active && in.val.rows.Sums && c.merged > 0 {
-				kernel.Axpy(in.out.data, 1, c.buffer(c.merged)[in.partial:][:in.out.size])
+			switch size := in.out.size; {
+			case !in.active || !in.val.rows.Sums || c.merged == 0:
+			case in.val.single:
+				kernel.AddTo(elements[float32](in.out.data, size), elements[float32](c.buffer(c.merged)[in.partial:], size))
+			default:
+				kernel.AddTo(in.out.data[:size], c.buffer(c.merged)[in.partial:][:size])
 			}
 		}
 	}

@@ -17,6 +17,7 @@
 package exec
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
@@ -54,7 +55,9 @@ type value struct {
 	valid    bool
 	owned    bool   // a leaf whose data is not the graph's
 	expanded *value // the dense form of a sparse leaf
-	use      usage  // as of when the cache was last chosen
+	twin     *value // the same in the other type
+	scan     *scan
+	use      usage // as of when the cache was last chosen
 
 	// These describe it in the program that was built last. A leaf has no
 	// position, and has the same slot in all programs.
@@ -69,10 +72,14 @@ func newLeaf(n *ir.Node, mask Mask, data []float64) *value {
 	return v
 }
 
+// hold gives a leaf other memory.
+func (v *value) hold(data []float64) { v.data, v.slot.data = data, data }
+
 func (v *value) leaf() bool { return v.node.Op.Leaf() }
 
 // Machine evaluates programs. It is not safe for concurrent use.
 type Machine struct {
+	Mode
 	values   ir.Table[*value]
 	all      []*value // operands first
 	programs []*Program
@@ -83,6 +90,11 @@ type Machine struct {
 	leading  ir.Table[int]
 	inputs   int
 	loops    fuse.Library
+	exact    ir.Table[bool] // the nodes of which indices are made
+	failure  error          // of compiling the body of a Scan
+	// A product packs an operand that depends only on the steady leaves once in each epoch.
+	steady Mask
+	epoch  int
 
 	arena    []float64
 	packs    []kernel.Packed
@@ -93,21 +105,37 @@ type Machine struct {
 	watch    func(*instr, *worker) // if set, runs each instruction in its own way
 }
 
+// Mode holds a machine's options.
+type Mode struct {
+	// With Single, the variables are held in float32, and so is all that is computed from them by ops
+	// that gain from it. Small arrays, totals, indices and users' ops stay in float64.
+	Precision kernel.Precision
+	// Fleeting says that the leaves change with nearly every run, so that only constants are worth keeping.
+	Fleeting bool
+}
+
 // New returns a machine for the functions behind primal and their derivatives
 // in dim unknowns.
-func New(primal []*ir.Node, dim int) *Machine {
+func New(primal []*ir.Node, dim int) *Machine { return Mode{}.New(primal, dim) }
+
+// New is [New] in this mode.
+func (mode Mode) New(primal []*ir.Node, dim int) *Machine {
 	order := ir.Order(primal...)
-	m := &Machine{workers: []*worker{{}}}
+	m := &Machine{Mode: mode, workers: []*worker{{}}}
 	m.chooseTilings(order, dim)
 	m.crew.turn.L = &m.crew.mu
 	return m
 }
 
-// Declare gives a leaf its mask and its storage, before any program uses it.
+// Declare gives a leaf its mask and its storage, before any program uses it. With nil, the machine
+// finds storage of its own type.
 func (m *Machine) Declare(leaf *ir.Node, mask Mask, data []float64) {
 	m.noteLeading(leaf)
 	v := newLeaf(leaf, mask, data)
-	v.owned = true
+	if v.owned = true; data == nil {
+		v.single = m.Precision == kernel.Single
+		v.hold(make([]float64, v.words(leaf.Size())))
+	}
 	m.values.Set(leaf, v)
 }
 
@@ -120,36 +148,44 @@ func (m *Machine) Separate(block Mask) {
 
 // Set gives a dense leaf new contents. It costs only a comparison if they are
 // the same, bit for bit.
-func (m *Machine) Set(leaf *ir.Node, data []float64) {
+func (m *Machine) Set(leaf *ir.Node, data []float64) { Set(m, leaf, data) }
+
+// Set is [Machine.Set] for data of either type.
+func Set[T kernel.Float](m *Machine, leaf *ir.Node, data []T) {
 	v := m.valueOf(leaf)
-	switch {
-	case v.owned:
-		if !m.transfer.run(v.data, data, true) {
+	if !v.owned {
+		if !differs(v.slot, data) {
 			return
 		}
-	case SameBits(v.data, data):
-		return
-	default:
-		v.data, v.owned = slices.Clone(data), true
-		v.slot.data = v.data
+		v.hold(make([]float64, len(v.data)))
+		v.owned = true
+		m.Touch(v.mask)
 	}
-	m.changed |= v.mask
+	if m.transfer.run(arrayOf(v.slot), listOf(data), true) {
+		m.Touch(v.mask)
+	}
+}
+
+// Holds reports whether Set would leave a leaf as it is.
+func (m *Machine) Holds(leaf *ir.Node, data []float64) bool {
+	return !differs(m.valueOf(leaf).slot, data)
 }
 
 // Touch reports that the contents of these leaves were changed in place.
-func (m *Machine) Touch(leaves Mask) { m.changed |= leaves }
+func (m *Machine) Touch(leaves Mask) {
+	if m.changed |= leaves; leaves&m.steady != 0 {
+		m.epoch++
+	}
+}
 
 // Compile adds a program for each list of outputs. The values that are worth
 // keeping depend on all programs, so earlier ones may be planned again.
 func (m *Machine) Compile(outputs ...[]*ir.Node) ([]*Program, error) {
 	first := len(m.programs)
 	for _, outs := range outputs {
-		p := m.newProgram(outs)
-		p.build()
-		p.packs = p.emit()
-		m.programs = append(m.programs, p)
+		m.programs = append(m.programs, m.newProgram(outs))
 	}
-	if err := m.plan(); err != nil {
+	if err := cmp.Or(m.failure, m.plan()); err != nil {
 		m.programs = m.programs[:first]
 		_ = m.plan() // it fitted before
 		return nil, err
@@ -168,14 +204,15 @@ func (m *Machine) Fits(outs []*ir.Node, elements int) bool {
 	if most <= float64(elements) {
 		return true
 	}
-	p.build()
 	p.place()
 	return p.whole+p.local <= elements
 }
 
 func (m *Machine) newProgram(outs []*ir.Node) *Program {
 	p := &Program{machine: m, outputs: make([]*value, len(outs))}
-	for _, n := range ir.Walk(outs, func(n *ir.Node) bool { return m.values.Get(n) != nil }) {
+	fresh := ir.Walk(outs, func(n *ir.Node) bool { return m.values.Get(n) != nil })
+	m.markExact(fresh)
+	for _, n := range fresh {
 		m.valueOf(n)
 	}
 	for i, n := range outs {
@@ -185,7 +222,7 @@ func (m *Machine) newProgram(outs []*ir.Node) *Program {
 	return p
 }
 
-// Contents returns the current data of a dense leaf, which must not be changed.
+// Contents returns the current data of a dense input, which must not be changed.
 func (m *Machine) Contents(leaf *ir.Node) []float64 { return m.valueOf(leaf).data }
 
 // valueOf returns the value that holds n's elements. Reshaping moves nothing,
@@ -213,19 +250,37 @@ func (m *Machine) valueOf(n *ir.Node) *value {
 }
 
 func (m *Machine) computed(n *ir.Node) *value {
+	if other := n.Respelled(m.Precision); other != nil {
+		return m.dense(m.valueOf(other))
+	}
 	l, operands := linkOf(n)
 	if l == nil {
 		operands = n.Args
 	}
+	narrow, body := m.narrows(n, l), worthMachine(n)
 	args := make([]*value, len(operands))
 	for i, a := range operands {
 		if args[i] = m.valueOf(a); i > 0 || !n.Op.Compressed || a.CSR() == nil {
 			args[i] = m.dense(args[i])
 		}
+		if !body || i < len(n.Loop.Next) {
+			args[i] = m.as(args[i], narrow && (l != nil || !n.Wide(i)))
+		}
 	}
 	v := m.newValue(n, args)
-	if v.link = l; l != nil && l.views != nil {
-		v.rows.Whole = func(k int) bool { return !cutAlike(l.views[k], args[k].node.Size(), v.rows.Count) }
+	if v.link, v.single = l, narrow; l != nil {
+		if narrow && l.op == fuse.Sum && n.Size() == 1 {
+			l.op, v.single = fuse.Total, false
+		}
+		v.rows.Count = m.finerCount(n, v.rows.Count)
+		if l.views != nil {
+			v.rows.Whole = func(k int) bool { return !cutAlike(l.views[k], args[k].node.Size(), v.rows.Count) }
+		}
+	}
+	if body {
+		var err error
+		v.scan, err = m.newScan(v)
+		m.failure = cmp.Or(m.failure, err)
 	}
 	return v
 }
@@ -270,7 +325,7 @@ func (p *Program) reach() {
 	p.values = make([]*value, 0, count)
 	for _, v := range p.machine.all {
 		if v.program == p {
-			v.position, p.values = len(p.values), append(p.values, v)
+			p.values, p.linked = append(p.values, v), p.linked || v.link != nil
 		}
 	}
 }

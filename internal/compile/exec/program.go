@@ -1,12 +1,17 @@
 package exec
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
+)
 
 // Program computes a list of outputs.
 type Program struct {
 	machine *Machine
 	outputs []*value
 	values  []*value
+	linked  bool             // some of them are links
 	costs   map[Mask]float64 // made on demand
 
 	steps   []*step
@@ -18,14 +23,23 @@ type Program struct {
 }
 
 // Output returns output i as of the last Run. The caller must not change it.
-func (p *Program) Output(i int) []float64 { return p.results[i].data }
+func (p *Program) Output(i int) []float64 {
+	s := p.results[i]
+	if s.val.single {
+		return widen(elements[float32](s.data, s.size))
+	}
+	return s.data
+}
 
 // Read runs the program, and joins its first n outputs in dst.
-func (p *Program) Read(dst []float64, n int) {
+func (p *Program) Read(dst []float64, n int) { Read(p, dst, n) }
+
+// Read is [Program.Read] into either type.
+func Read[T kernel.Float](p *Program, dst []T, n int) {
 	p.Run()
 	for _, s := range p.results[:n] {
-		p.machine.transfer.run(dst[:len(s.data)], s.data, false)
-		dst = dst[len(s.data):]
+		p.machine.transfer.run(listOf(dst[:s.size]), arrayOf(s), false)
+		dst = dst[s.size:]
 	}
 }
 

@@ -14,7 +14,7 @@ type instr struct {
 	run      func(w *worker) // nil for a link
 	step     *step
 	loop     *step // nil outside a loop
-	position int32 // in the program
+	position int32 // in the program, while chains are formed
 	active   bool  // it has to run this time
 
 	reuses  *slot           // the operand that the result overwrites, if any
@@ -54,6 +54,7 @@ type placed struct {
 	// wanted is the earliest stage in which a reader needs the value to be made,
 	// or 0 if it has no reader.
 	wanted int
+	until  int // the latest stage of a reader
 }
 
 func (p *placed) root() *placed {
@@ -79,11 +80,11 @@ func (m *Machine) postpone(at []placed) {
 		if p.stage%2 == 1 && p.wanted%2 == 1 && p.wanted > p.stage {
 			held := 0
 			for k, a := range v.args {
-				if !a.leaf() && at[a.position].stage == p.stage && !slices.Contains(v.args[:k], a) {
+				if !a.leaf() && !a.kept && at[a.position].until < p.wanted && !slices.Contains(v.args[:k], a) {
 					held += a.node.Size()
 				}
 			}
-			if held <= v.node.Size() {
+			if size := v.node.Size(); held <= size+size/8 { // a broadcast operand is of no weight
 				p.stage = p.wanted
 			}
 		}
@@ -92,6 +93,7 @@ func (m *Machine) postpone(at []placed) {
 				continue
 			}
 			q := &at[a.position]
+			q.until = max(q.until, p.stage)
 			wanted := p.stage
 			if !m.fuses(v, k) { // it must be whole before this stage's loops
 				wanted = max(p.stage&^1, 2)
@@ -153,7 +155,7 @@ func (m *Machine) schedule(values []*value) ([]instr, []*step) {
 			steps, first = append(steps, &step{}), i
 		}
 		s, in := steps[len(steps)-1], &instrs[i]
-		in.val, in.step, in.position, listed[i] = p.val, s, int32(i), in
+		in.val, in.step, listed[i] = p.val, s, in
 		s.listed, s.instrs = listed[first:i+1], listed[first:i+1]
 		if p.stage%2 == 1 {
 			in.loop, s.rows, s.tiling = s, p.val.rows.Count, m.tiling(p.val.rows.Count)

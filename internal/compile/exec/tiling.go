@@ -5,6 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
 // splits reports whether operand k is cut into rows along with v, rather than
@@ -30,6 +31,30 @@ func (m *Machine) rowsOf(n *ir.Node) (rows ir.Rows, group int) {
 	return rows, max(count/max(rows.Count, 1), 1)
 }
 
+// finerCount returns the rows of a link that would have count. If those are few, it follows an
+// operand whose rows are those of its first several axes.
+func (m *Machine) finerCount(n *ir.Node, count int) int {
+	op, ok := n.Op.Link()
+	if count >= minGroups || !ok || !n.Op.Elementwise() && n.Op != ir.Sum {
+		return count
+	}
+	shape := n.Shape
+	switch {
+	case op.Reduces() && n.Lo == 0:
+		shape = n.Args[0].Shape[:n.Hi]
+	case op.Reduces():
+		shape = n.Shape[:n.Lo]
+	}
+	for _, a := range n.Args {
+		for axes := 2; axes <= len(shape) && a.Size() >= n.Size(); axes++ {
+			if c := shape[:axes].Size(); c >= minGroups && c == m.leading.Get(a) {
+				return c
+			}
+		}
+	}
+	return count
+}
+
 // noteLeading records into how many parts n's leading axis is cut as it is made.
 func (m *Machine) noteLeading(n *ir.Node) {
 	switch {
@@ -42,7 +67,7 @@ func (m *Machine) noteLeading(n *ir.Node) {
 		m.leading.Set(n, n.Shape[0])
 	default:
 		if rows, _ := m.rowsOf(n); !rows.Sums {
-			m.leading.Set(n, rows.Count)
+			m.leading.Set(n, m.finerCount(n, rows.Count))
 		}
 	}
 }
@@ -84,6 +109,7 @@ const (
 type extent struct {
 	widest, written int // elements in a row, of any array and of those computed
 	shared          int // elements that all rows read, whose gradients are sums over them
+	gathered        int // likewise, of the arrays from which rows are picked
 	weights         int // elements of the matrices that every block multiplies by
 	ops             int
 	work            float64
@@ -98,7 +124,7 @@ func (m *Machine) chooseTilings(primal []*ir.Node, dim int) {
 			continue
 		}
 		rows := n.Shape[0]
-		if c := m.leading.Get(n); c >= minGroups && rows%c == 0 {
+		if c := m.leading.Get(n); c >= minGroups && (rows%c == 0 || c%rows == 0) {
 			rows = c
 		}
 		e := extents[rows]
@@ -114,7 +140,9 @@ func (m *Machine) chooseTilings(primal []*ir.Node, dim int) {
 	}
 	m.tilings = map[int]tiling{}
 	for rows, e := range extents {
-		e.shared = min(e.shared, dim)
+		if e.shared = min(e.shared, dim) + e.gathered; m.Precision == kernel.Single {
+			e.widest, e.written = ceilDiv(e.widest, 2), ceilDiv(e.written, 2)
+		}
 		m.tilings[rows] = e.tiling(rows)
 	}
 }
@@ -139,6 +167,10 @@ func (e *extent) add(n *ir.Node, rows int) {
 func (e *extent) addShared(n *ir.Node) {
 	switch n.Op {
 	case ir.Slice, ir.Pad, ir.Concat: // each block reads its own part
+	case ir.Gather, ir.Take:
+		if x := n.Args[0]; n.Axis == 0 && x.Data == nil {
+			e.gathered += x.Size()
+		}
 	case ir.MatMul:
 		e.addProduct(n, n.Args[1].Size())
 	default:

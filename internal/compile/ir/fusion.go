@@ -10,7 +10,7 @@ var links = map[*Op]fuse.Op{
 	Softplus: fuse.Softplus, Add: fuse.Add, Sub: fuse.Sub, Mul: fuse.Mul, Div: fuse.Div, MulZ: fuse.MulZ, DivZ: fuse.DivZ,
 	Max: fuse.Max, Min: fuse.Min, Greater: fuse.Greater, Equal: fuse.Equal, Where: fuse.Where, MulDiv: fuse.MulDiv,
 
-	Slice: fuse.Copy, Pad: fuse.Copy, Gather: fuse.Copy, Transpose: fuse.Copy, Broadcast: fuse.Copy,
+	Slice: fuse.Copy, Pad: fuse.Copy, Gather: fuse.Copy, Transpose: fuse.Copy, Broadcast: fuse.Copy, Part: fuse.Copy,
 	Sum: fuse.Sum, Scatter: fuse.Sum, ReduceMax: fuse.Top,
 }
 
@@ -33,6 +33,9 @@ func (n *Node) Viewing(x fuse.View) (fuse.View, bool) {
 		return x.Pad(n.Axis, n.Lo, n.Shape[n.Axis])
 	case Gather:
 		return x.Gather(n.Axis, n.Index)
+	case Part:
+		x, _ = x.Slice(0, n.Start(), n.Start()+n.Size())
+		return x.Over(n.Shape)
 	case Transpose:
 		return x.Permute(n.Index), true
 	}

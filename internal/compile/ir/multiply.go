@@ -9,20 +9,35 @@ func productCode(n *Node, at Site) (k Kernel) {
 	if a := n.Args[0].factor(); a != nil {
 		return sparseCode(n, a, at)
 	}
-	left := func(c *Call) kernel.Mat { return matrix(n.Args[0], c.In[0], n.TransA) }
-	switch p := n.Graph.Precision; {
-	case !at.Looped:
-		k.Run = func(c *Call) { p.Gemm(result(n, c), left(c), right(n, c), false) }
-	case !n.TransA && n.Shape[1:].Size() >= minPackedWidth:
-		k.Pack = func(c *Call) { p.Pack(c.Packed, right(n, c)) }
-		k.Run = func(c *Call) { kernel.GemmPacked(result(n, c), left(c), c.Packed, false) }
-	default:
-		k.Run = func(c *Call) { p.GemmSerial(result(n, c), left(c), right(n, c), c.Add) }
-	}
+	k = denseCode[float64](n, at)
 	if n.Strong {
-		k.Run = strongly(n, k.Run, func(c *Call, before []float64) { sealZeros(result(n, c), left(c), right(n, c), before) })
+		k.Run = strongly(n, k.Run, func(c *Call, before []float64) {
+			sealZeros(result(n, c), matrix(n.Args[0], c.In[0], n.TransA), right(n, c), before)
+		})
 	}
 	return k
+}
+
+func denseCode[T kernel.Float](n *Node, at Site) Kernel {
+	out := func(c *Call) kernel.Matrix[T] { return matrix(n, dstOf[T](c), false) }
+	a := func(c *Call) kernel.Matrix[T] { return matrix(n.Args[0], inOf[T](c, 0), n.TransA) }
+	b := func(c *Call) kernel.Matrix[T] { return matrix(n.Args[1], inOf[T](c, 1), n.TransB) }
+	if at.Looped && !n.TransA && n.Shape[1:].Size() >= minPackedWidth {
+		return Kernel{
+			Pack: func(c *Call) { kernel.Pack(c.Packed, b(c)) },
+			Run:  func(c *Call) { kernel.GemmPacked(out(c), a(c), c.Packed, false) },
+		}
+	}
+	multiply := gemmAt[T](at)
+	return Kernel{Run: func(c *Call) { multiply(out(c), a(c), b(c), 1, c.Add) }}
+}
+
+// gemmAt returns the product that takes threads of its own, unless a loop has them.
+func gemmAt[T kernel.Float](at Site) func(c, a, b kernel.Matrix[T], alpha float64, add bool) {
+	if at.Looped {
+		return kernel.GemmSerial[T]
+	}
+	return kernel.Gemm[T]
 }
 
 // sparseCode multiplies by the entries that a stores. The others are zeros all
@@ -65,7 +80,7 @@ func gramCode(n *Node, at Site) Kernel {
 }
 
 // matrix views some rows of n. A vector is a column.
-func matrix(n *Node, data []float64, transposed bool) kernel.Mat {
+func matrix[T kernel.Float](n *Node, data []T, transposed bool) kernel.Matrix[T] {
 	cols := n.Shape[1:].Size()
 	m := kernel.RowMajor(len(data)/cols, cols, data)
 	if transposed {

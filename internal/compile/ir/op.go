@@ -115,8 +115,11 @@ type Kernel struct {
 
 // Call is one run of a kernel, on whole arrays or on a block of their rows.
 type Call struct {
-	Dst    []float64
-	In     [][]float64
+	Dst []float64
+	In  [][]float64
+	// Dst32 and In32 take their place in code that works in float32.
+	Dst32  []float32
+	In32   [][]float32
 	Lo, Hi int  // the rows
 	Add    bool // Dst holds the sum over earlier blocks
 	// Hasty lets a sum over blocks come out NaN where it should not. The caller

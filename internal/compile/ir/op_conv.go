@@ -69,7 +69,6 @@ func (r role) geometry(n *Node) *kernel.Conv {
 	return &kernel.Conv{
 		In: [2]int(x[1:]), Out: [2]int(y[1:]), Size: [2]int(w), Channels: w[2], Filters: w[3],
 		Stride: [2]int(n.Index), Dilation: [2]int(n.Index[2:]), Before: [2]int(n.Index[4:]),
-		Precision: n.Graph.Precision,
 	}
 }
 
@@ -250,13 +249,20 @@ func (r role) matrix(n *Node, k int, _ *kernel.CSR) Matrix {
 	}}
 }
 
-func (r role) code(n *Node, _ Site) Kernel {
-	g := r.geometry(n)
-	run := [...]func(*Call){
-		images:  func(c *Call) { g.Images(c.Dst, c.In[0], c.In[1]) },
-		filters: func(c *Call) { g.Weights(c.Dst, c.In[0], c.In[1], c.Add) },
-		outputs: func(c *Call) { g.Forward(c.Dst, c.In[0], c.In[1]) },
-	}[r]
+// convCode returns the code of a plain convolution.
+func convCode[T kernel.Float](r role) func(*Node, Site) Kernel {
+	return func(n *Node, _ Site) Kernel {
+		g := (*kernel.ConvOf[T])(r.geometry(n))
+		return Kernel{Run: [...]func(*Call){
+			images:  func(c *Call) { g.Images(dstOf[T](c), inOf[T](c, 0), inOf[T](c, 1)) },
+			filters: func(c *Call) { g.Weights(dstOf[T](c), inOf[T](c, 0), inOf[T](c, 1), c.Add) },
+			outputs: func(c *Call) { g.Forward(dstOf[T](c), inOf[T](c, 0), inOf[T](c, 1)) },
+		}[r]}
+	}
+}
+
+func (r role) code(n *Node, at Site) Kernel {
+	g, run := r.geometry(n), convCode[float64](r)(n, at).Run
 	if !n.Strong {
 		return Kernel{Run: run}
 	}

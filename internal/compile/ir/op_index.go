@@ -13,14 +13,14 @@ var (
 		Name: "slice", Trend: picking, Detail: axisAndRange,
 		Shape: func(n *Node) Shape { return n.Args[0].Shape.With(n.Axis, n.Hi-n.Lo) },
 		Value: pulling(func(n *Node, index Shape) Shape { return index.With(n.Axis, index[n.Axis]+n.Lo) }),
-		Code:  sliceCode, JVP: again,
+		Code:  sliceCode[float64], JVP: again,
 	}, dual(Pad)))
 
 	// Pad is the transpose of Slice: the operand lands at [Lo, Hi), amid zeros.
 	Pad = new(Op)
 	_   = declare(Pad, selection(Op{
 		Name: "pad", Trend: padding, Detail: axisAndRange, Shape: givenAxis,
-		Value: pushing(placeOfPart), Code: placeParts, JVP: again,
+		Value: pushing(placeOfPart), Code: placeParts[float64], JVP: again,
 	}, dual(Slice)))
 
 	// Concat joins its operands.
@@ -28,7 +28,7 @@ var (
 	_      = declare(Concat, selection(Op{
 		Name: "concat", Trend: picking, Detail: axisAlone,
 		Shape: func(n *Node) Shape { return n.Args[0].Shape.With(n.Axis, startOfPart(n, len(n.Args))) },
-		Value: pushing(placeOfPart), Code: placeParts,
+		Value: pushing(placeOfPart), Code: placeParts[float64],
 		JVP: func(r Rule, t []*Node) *Node { return r.Like(r.Out, r.filled(t)...) },
 	}, func(r Rule, ct *Node, k int) *Node {
 		lo := startOfPart(r.Out, k)
@@ -40,7 +40,7 @@ var (
 	_      = declare(Gather, selection(Op{
 		Name: "gather", Trend: picking, Detail: axisAlone,
 		Shape: func(n *Node) Shape { return n.Args[0].Shape.With(n.Axis, len(n.Index)) },
-		Value: pulling(indexed), Code: indexCode, JVP: again,
+		Value: pulling(indexed), Code: indexCode[float64], JVP: again,
 	}, dual(Scatter)))
 
 	// Scatter is the transpose of Gather: it adds into the entries Index.
@@ -48,7 +48,7 @@ var (
 	_       = declare(Scatter, selection(Op{
 		Name: "scatter", Trend: scattering, Detail: axisAlone, Shape: givenAxis,
 		Value: pushing(func(n *Node, _ int, index Shape) Shape { return indexed(n, index) }),
-		Code:  indexCode, JVP: again,
+		Code:  indexCode[float64], JVP: again,
 	}, dual(Gather)))
 )
 

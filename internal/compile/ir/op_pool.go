@@ -23,10 +23,7 @@ var (
 				dst[i] = max(dst[i], in[0][flat])
 			})
 		},
-		Code: func(n *Node, _ Site) Kernel {
-			p := windowsOf(n)
-			return Kernel{Run: func(c *Call) { p.Max(c.Dst, c.In[0]) }}
-		},
+		Code: poolCode[float64],
 		Rows: broadcastRows, Cost: perElement(arithmetic),
 		JVP: func(r Rule, t []*Node) *Node {
 			return r.SumLike(r.Times(t[0], r.winners(r.X, r.Out)), r.Out)
@@ -66,10 +63,7 @@ var (
 				dst[flat] = mulZ(slope, in[2][n.Args[2].Shape.offset(index...)])
 			})
 		},
-		Code: func(n *Node, _ Site) Kernel {
-			p := windowsOf(n)
-			return Kernel{Run: func(c *Call) { p.Route(c.Dst, c.In[0], c.In[1], c.In[2]) }}
-		},
+		Code: routeCode[float64],
 		Rows: broadcastRows, Cost: perElement(arithmetic),
 		JVP: func(r Rule, t []*Node) *Node {
 			if t[2] == nil {
@@ -89,9 +83,19 @@ func pooled(windows Shape) Shape { return windows.With(windowHeight, 1).With(win
 // winners is 1 at the first largest element of each window.
 func (r Rule) winners(x, top *Node) *Node { return r.Apply(Route, Attr{}, x, top, r.Scalar(1)) }
 
-func windowsOf(n *Node) *kernel.Pool {
+func poolCode[T kernel.Float](n *Node, _ Site) Kernel {
+	p := windowsOf[T](n)
+	return Kernel{Run: func(c *Call) { p.Max(dstOf[T](c), inOf[T](c, 0)) }}
+}
+
+func routeCode[T kernel.Float](n *Node, _ Site) Kernel {
+	p := windowsOf[T](n)
+	return Kernel{Run: func(c *Call) { p.Route(dstOf[T](c), inOf[T](c, 0), inOf[T](c, 1), inOf[T](c, 2)) }}
+}
+
+func windowsOf[T kernel.Float](n *Node) *kernel.PoolOf[T] {
 	s := n.Args[0].Shape
-	return &kernel.Pool{Height: s[2], Across: s[3], Width: s[4], Channels: s[5]}
+	return &kernel.PoolOf[T]{Height: s[2], Across: s[3], Width: s[4], Channels: s[5]}
 }
 
 func windowSamples(n *Node) *Sampling {

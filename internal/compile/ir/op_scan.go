@@ -88,6 +88,12 @@ func (l *Loop) Results() int { return len(l.Next) + len(l.Output) }
 // Fed reports whether operand k is a stack with a row for each step.
 func (l *Loop) Fed(k int) bool { return k >= len(l.Next) && k < len(l.Next)+l.inputs }
 
+// Inputs is the number of stacks from which each step takes a row.
+func (l *Loop) Inputs() int { return l.inputs }
+
+// Offset is the place in the Scan of the first element of result i.
+func (l *Loop) Offset(i int) int { return l.offsets[i] }
+
 // Roots returns the next states and the outputs.
 func (l *Loop) Roots() []*Node { return slices.Concat(l.Next, l.Output) }
 

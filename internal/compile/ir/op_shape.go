@@ -50,11 +50,8 @@ var (
 			return s.At(slices.Index(n.Index, s.Axis))
 		},
 		Value: pulling(func(n *Node, index Shape) Shape { return permuted(index, inverse(n.Index)) }),
-		Code: func(n *Node, _ Site) Kernel {
-			shape, strides := mergeAxes(n.Shape, permuted(n.Args[0].Shape.Strides(n.Args[0].Shape), n.Index))
-			return Kernel{Run: func(c *Call) { permute(c.Dst, c.In[0], shape, strides) }}
-		},
-		Rows: func(n *Node) Rows { return rowsIf(n, n.Index[0] == 0) }, Cost: perElement(arithmetic),
+		Code:  transposeCode[float64],
+		Rows:  func(n *Node) Rows { return rowsIf(n, n.Index[0] == 0) }, Cost: perElement(arithmetic),
 		JVP: again,
 		Linear: &Linear{
 			In:        inAll,
@@ -200,13 +197,18 @@ func mergeAxes(shape Shape, strides []int) (Shape, []int) {
 	return lengths, steps
 }
 
+func transposeCode[T kernel.Float](n *Node, _ Site) Kernel {
+	shape, strides := mergeAxes(n.Shape, permuted(n.Args[0].Shape.Strides(n.Args[0].Shape), n.Index))
+	return Kernel{Run: func(c *Call) { permute(dstOf[T](c), inOf[T](c, 0), shape, strides) }}
+}
+
 // permute fills dst from strided x. The first axis may be cut short.
-func permute(dst, x []float64, shape Shape, strides []int) {
+func permute[T kernel.Float](dst, x []T, shape Shape, strides []int) {
 	size := shape[1:].Size()
 	rows := len(dst) / size
 	switch {
 	case len(shape) == 2 && strides[0] == 1:
-		kernel.Transpose(kernel.RowMajor(rows, size, dst), kernel.Mat{Rows: size, Cols: rows, RS: strides[1], CS: 1, Data: x})
+		kernel.Transpose(kernel.RowMajor(rows, size, dst), kernel.Matrix[T]{Rows: size, Cols: rows, RS: strides[1], CS: 1, Data: x})
 	case len(shape) == 2 && strides[1] == 1:
 		copyRuns(dst, x, rows, size, size, strides[0])
 	case len(shape) == 1:

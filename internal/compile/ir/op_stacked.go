@@ -37,21 +37,19 @@ func rotation(rank, first int) []int {
 	return perm
 }
 
+// stacked returns the layout of one matrix of a stack.
+func stacked[T kernel.Float](n *Node, transposed bool) kernel.Matrix[T] {
+	m := kernel.RowMajor[T](n.Shape[n.Rank()-2], n.Shape[n.Rank()-1], nil)
+	if transposed {
+		return m.T()
+	}
+	return m
+}
+
 func stackedCode(n *Node, at Site) Kernel {
-	view := func(shape Shape, transposed bool) kernel.Mat {
-		m := kernel.RowMajor(shape[len(shape)-2], shape[len(shape)-1], nil)
-		if transposed {
-			return m.T()
-		}
-		return m
-	}
-	walk, left, right := newStacking(n, n.Shape.stack()), view(n.Args[0].Shape, n.TransA), view(n.Args[1].Shape, n.TransB)
-	size, tiny := left.Rows*right.Cols, dense.Tiny(left.Rows, left.Cols, right.Cols)
-	multiply := n.Graph.Precision.Gemm
-	if at.Looped {
-		multiply = n.Graph.Precision.GemmSerial
-	}
-	plain := func(c, a, b kernel.Mat) { multiply(c, a, b, false) }
+	walk, left, right := newStacking(n, n.Shape.stack()), stacked[float64](n.Args[0], n.TransA), stacked[float64](n.Args[1], n.TransB)
+	size, tiny, multiply := left.Rows*right.Cols, dense.Tiny(left.Rows, left.Cols, right.Cols), gemmAt[float64](at)
+	plain := func(c, a, b kernel.Mat) { multiply(c, a, b, 1, false) }
 	seal := func(c, a, b kernel.Mat) { sealZeros(c, a, b, nil) }
 	each := func(dst []float64, a, b dense.Stack, f func(c, a, b kernel.Mat)) {
 		x, y := a.Mat, b.Mat

@@ -58,7 +58,7 @@ var (
 
 // lookup completes Take or Put, given the other and the number of terms in an element.
 func lookup(op Op, transpose *Op, terms func(*Node) (least, most int)) Op {
-	op.Detail, op.Code, op.Kink = axisAlone, lookupCode, smooth
+	op.Detail, op.Code, op.Kink = axisAlone, lookupCode[float64], smooth
 	op.Cost = func(n *Node) float64 { return arithmetic * float64(n.Size()+n.Args[1].Size()) }
 	op.JVP = func(r Rule, t []*Node) *Node {
 		if t[0] == nil {
@@ -135,10 +135,10 @@ func lookupMatrix(n *Node, _ int, _ *kernel.CSR) Matrix {
 	}}
 }
 
-func lookupCode(n *Node, _ Site) Kernel {
+func lookupCode[T kernel.Float](n *Node, _ Site) Kernel {
 	_, length, inner := table(n)
 	return Kernel{Run: func(c *Call) {
-		entries, taken := c.In[0], c.Dst
+		entries, taken := inOf[T](c, 0), dstOf[T](c)
 		if n.Op == Put {
 			if entries, taken = taken, entries; !c.Add {
 				clear(entries)
@@ -152,14 +152,16 @@ func lookupCode(n *Node, _ Site) Kernel {
 				case n.Op == Take && ok:
 					copy(part, entry)
 				case n.Op == Take:
-					kernel.Fill(part, math.NaN())
+					for j := range part {
+						part[j] = T(math.NaN())
+					}
 				case ok && inner == 1:
 					entry[0] += part[0]
 				case ok:
-					kernel.Axpy(entry, 1, part)
+					kernel.AddTo(entry, part)
 				default:
 					for j, v := range part {
-						entry[j] += mulZ(v, math.NaN())
+						entry[j] += T(mulZ(float64(v), math.NaN()))
 					}
 				}
 			}

@@ -135,7 +135,7 @@ func (r *Recurrence) Seal() *Node {
 		used.Set(n, true)
 	}
 
-	l, own := &Loop{Steps: r.Steps, Reverse: r.Reverse}, &Graph{Precision: r.Graph.Precision}
+	l, own := &Loop{Steps: r.Steps, Reverse: r.Reverse}, new(Graph)
 	var (
 		to   Table[*Node]
 		args []*Node

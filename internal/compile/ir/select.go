@@ -22,7 +22,7 @@ const shortRun = 4
 
 // copyRuns copies count runs of the given length, which start dstStep and
 // srcStep apart.
-func copyRuns(dst, src []float64, count, length, dstStep, srcStep int) {
+func copyRuns[T kernel.Float](dst, src []T, count, length, dstStep, srcStep int) {
 	if length < shortRun {
 		switch {
 		case dstStep == 1:
@@ -38,32 +38,33 @@ func copyRuns(dst, src []float64, count, length, dstStep, srcStep int) {
 		}
 		return
 	}
-	for i := range count {
-		copy(dst[i*dstStep:][:length], src[i*srcStep:])
-	}
+	kernel.CopyRows(dst, src, count, length, dstStep, srcStep)
 }
 
-func sliceCode(n *Node, _ Site) Kernel {
+func sliceCode[T kernel.Float](n *Node, _ Site) Kernel {
 	inner := n.Shape[n.Axis+1:].Size()
 	if n.Axis == 0 {
-		return Kernel{Run: func(c *Call) { copy(c.Dst, c.In[0][(n.Lo+c.Lo)*inner:]) }}
+		return Kernel{Run: func(c *Call) { copy(dstOf[T](c), inOf[T](c, 0)[(n.Lo+c.Lo)*inner:]) }}
 	}
 	step, srcStep := n.Shape[n.Axis:].Size(), n.Args[0].Shape[n.Axis:].Size()
-	return Kernel{Run: func(c *Call) { copyRuns(c.Dst, c.In[0][n.Lo*inner:], len(c.Dst)/step, step, step, srcStep) }}
+	return Kernel{Run: func(c *Call) {
+		copyRuns(dstOf[T](c), inOf[T](c, 0)[n.Lo*inner:], len(dstOf[T](c))/step, step, step, srcStep)
+	}}
 }
 
 // placeParts is the Code of Pad and Concat.
-func placeParts(n *Node, _ Site) Kernel {
+func placeParts[T kernel.Float](n *Node, _ Site) Kernel {
 	inner, step := n.Shape[n.Axis+1:].Size(), n.Shape[n.Axis:].Size()
 	if n.Axis == 0 {
 		return Kernel{Run: func(c *Call) {
-			dst, skip := c.Dst, (c.Lo-n.Lo)*inner
+			dst, skip := dstOf[T](c), (c.Lo-n.Lo)*inner
 			if skip < 0 {
 				zeros := min(-skip, len(dst))
 				clear(dst[:zeros])
 				dst, skip = dst[zeros:], 0
 			}
-			for _, part := range c.In {
+			for k := range n.Args {
+				part := inOf[T](c, k)
 				passed := min(skip, len(part))
 				dst, skip = dst[copy(dst, part[passed:]):], skip-passed
 			}
@@ -75,40 +76,40 @@ func placeParts(n *Node, _ Site) Kernel {
 	}
 	return Kernel{Run: func(c *Call) {
 		if n.Op == Pad {
-			clear(c.Dst)
+			clear(dstOf[T](c))
 		}
 		start := n.Lo * inner
 		for k, a := range n.Args {
 			length := a.Shape[n.Axis] * inner
-			copyRuns(c.Dst[start:], c.In[k], len(c.Dst)/step, length, step, length)
+			copyRuns(dstOf[T](c)[start:], inOf[T](c, k), len(dstOf[T](c))/step, length, step, length)
 			start += length
 		}
 	}}
 }
 
 // indexCode is the Code of Gather and Scatter.
-func indexCode(n *Node, at Site) Kernel {
-	inner, move := n.Shape[n.Axis+1:].Size(), gatherRows
+func indexCode[T kernel.Float](n *Node, at Site) Kernel {
+	inner, move := n.Shape[n.Axis+1:].Size(), gatherRows[T]
 	if n.Op == Scatter {
-		move = scatterRows
+		move = scatterRows[T]
 	}
 	dstStep, srcStep := n.Shape[n.Axis:].Size(), n.Args[0].Shape[n.Axis:].Size()
 	return Kernel{Run: func(c *Call) {
 		if n.Op == Scatter && !c.Add {
-			clear(c.Dst)
+			clear(dstOf[T](c))
 		}
 		if n.Axis == 0 && at.Looped {
-			move(c.Dst, c.In[0], n.Index[c.Lo:c.Hi], inner)
+			move(dstOf[T](c), inOf[T](c, 0), n.Index[c.Lo:c.Hi], inner)
 			return
 		}
-		for dst, x := c.Dst, c.In[0]; len(dst) > 0; dst, x = dst[dstStep:], x[srcStep:] {
+		for dst, x := dstOf[T](c), inOf[T](c, 0); len(dst) > 0; dst, x = dst[dstStep:], x[srcStep:] {
 			move(dst, x, n.Index, inner)
 		}
 	}}
 }
 
 // gatherRows sets row k of dst to row index[k] of x. The narrowest rows are points in a plane or in space.
-func gatherRows(dst, x []float64, index []int, width int) {
+func gatherRows[T kernel.Float](dst, x []T, index []int, width int) {
 	switch width {
 	case 1:
 		for k, i := range index {
@@ -129,7 +130,7 @@ func gatherRows(dst, x []float64, index []int, width int) {
 }
 
 // scatterRows adds row k of x to row index[k] of dst.
-func scatterRows(dst, x []float64, index []int, width int) {
+func scatterRows[T kernel.Float](dst, x []T, index []int, width int) {
 	switch {
 	case width == 1:
 		for k, i := range index {
@@ -146,7 +147,7 @@ func scatterRows(dst, x []float64, index []int, width int) {
 		}
 	default:
 		for k, i := range index {
-			kernel.Axpy(dst[i*width:][:width], 1, x[k*width:][:width])
+			kernel.AddTo(dst[i*width:][:width], x[k*width:][:width])
 		}
 	}
 }

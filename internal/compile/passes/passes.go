@@ -13,7 +13,7 @@ import (
 // operands of n are already optimised.
 type pass func(b ir.Builder, n *ir.Node) *ir.Node
 
-var table = []pass{fold, sinkBroadcast, algebra, movement, products, poolFirst, routes, keepSparse, columns}
+var table = []pass{fold, sinkBroadcast, algebra, movement, shifts, products, poolFirst, routes, keepSparse, columns}
 
 // Optimizer rewrites the nodes of one workspace. It remembers its results, so
 // that graphs optimised at different times share their common nodes.

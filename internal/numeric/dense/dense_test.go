@@ -138,11 +138,11 @@ func eachSolver(t *testing.T, test func(t *testing.T, f solver)) {
 
 func TestEmpty(t *testing.T) {
 	eachSolver(t, func(t *testing.T, f solver) {
-		if !f.Factor(kernel.RowMajor(0, 0, nil)) {
+		if !f.Factor(kernel.RowMajor[float64](0, 0, nil)) {
 			t.Error("no factorisation")
 		}
 		f.Solve(nil)
-		f.SolveMat(kernel.RowMajor(0, 3, nil))
+		f.SolveMat(kernel.RowMajor[float64](0, 3, nil))
 	})
 }
 

@@ -49,7 +49,7 @@ func BenchmarkLayer(b *testing.B) {
 		x, w, h := randomMat(rows, in), randomMat(in, out), randomMat(rows, out)
 		dx, dw, y := randomMat(rows, in), randomMat(in, out), randomMat(rows, out)
 		var p Packed
-		p.Pack(w)
+		Pack(&p, w)
 		name, work := fmt.Sprintf("%dx%d/", in, out), rows*in*out
 		rate(b, name+"packed", work, func() { GemmPacked(y, x, &p, false) })
 		rate(b, name+"forward", work, func() { GemmSerial(y, x, w, 1, false) })

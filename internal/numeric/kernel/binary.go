@@ -121,7 +121,7 @@ func Sqrt(dst, x []float64) {
 }
 
 // sameLength returns the length that x and y must share.
-func sameLength(x, y []float64) int {
+func sameLength[T Float](x, y []T) int {
 	if len(x) != len(y) {
 		panic(lengthError{len(x), len(y)})
 	}
@@ -170,7 +170,7 @@ func (op BinOp) rowGo(dst, a, b []float64, acs, bcs int) {
 	}
 }
 
-func axpyGo(y []float64, a float64, x []float64) {
+func axpyGo[T Float](y []T, a T, x []T) {
 	for j, v := range x[:len(y)] {
 		y[j] += a * v
 	}

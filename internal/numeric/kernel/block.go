@@ -3,9 +3,9 @@ package kernel
 import "github.com/saddle-go/saddle/internal/numeric/par"
 
 // block is the k×n part of a matrix b that starts at (row, col).
-type block struct {
+type block[T Float] struct {
 	row, col, k, n int
-	data           []float64
+	data           []T
 	stride         int  // between rows, unless packed
 	packed         bool // into panels, one after another, each with contiguous rows of whole vectors
 }
@@ -13,12 +13,12 @@ type block struct {
 var bandBuffers par.Pool[buffer]
 
 // multiply applies the block's share of c (+)= alpha·a·b.
-func (b *block) multiply(g *geometry, c, a *Mat, alpha float64, add bool) {
+func (b *block[T]) multiply(g *geometry, c, a *Matrix[T], alpha T, add bool) {
 	// A band of a is as many rows as stay in the first-level cache while the panels go by.
 	band, panelCols := g.tileRows, tileVecs<<g.laneBits
-	var t tile
+	var t tile[T]
 	t.k, t.ars, t.acs, t.brs, t.crs, t.alpha, t.add = b.k, a.RS, a.CS, b.stride, c.RS, alpha, add
-	var copied []float64
+	var copied []T
 	switch {
 	case b.n <= panelCols:
 		band = c.Rows
@@ -28,7 +28,7 @@ func (b *block) multiply(g *geometry, c, a *Mat, alpha float64, add bool) {
 		// With so round a stride the columns of a band would evict one another, so copy it.
 		buf := bandBuffers.Get()
 		defer bandBuffers.Put(buf)
-		band, t.acs, copied = lineValues, lineValues, buf.take(lineValues*b.k)
+		band, t.acs, copied = perLine[T](), perLine[T](), take[T](buf, perLine[T]()*b.k)
 	case b.k <= 96:
 		band = 16
 	}
@@ -36,7 +36,7 @@ func (b *block) multiply(g *geometry, c, a *Mat, alpha float64, add bool) {
 		rows, out := a.Data[i*a.RS+b.row*a.CS:], c.Data[i*c.RS+b.col:]
 		t.m, t.a = min(band, c.Rows-i), rows
 		if copied != nil {
-			sweep(opCopy.code(1, 0), copied, rows, rows, b.k, t.m, band, a.CS, 0)
+			CopyRows(copied, rows, b.k, t.m, band, a.CS)
 			t.a = copied
 		}
 		for j, panel := 0, 0; j < b.n; j, panel = j+t.n, panel+1 {
@@ -52,9 +52,9 @@ func (b *block) multiply(g *geometry, c, a *Mat, alpha float64, add bool) {
 			case a.CS == 1 && panel < g.tileRows:
 				offset, step = (g.tileRows+panel)*a.RS, 4
 			case a.CS != 1 && panel < 4:
-				offset, step = 2*lineValues-1+panel*a.CS, 4*a.CS
+				offset, step = 2*perLine[T]()-1+panel*a.CS, 4*a.CS
 			}
-			t.ahead, t.aheadBytes = address(rows)+uintptr(8*offset), 8*step
+			t.ahead, t.aheadBytes = address(rows)+uintptr(sizeOf[T]()*offset), sizeOf[T]()*step
 			t.run()
 		}
 	}

@@ -18,7 +18,7 @@ func TestNoAllocation(t *testing.T) {
 		var p Packed
 		allocs := testing.AllocsPerRun(3, func() {
 			Gemm(c, a, a.T(), 1, false)
-			p.Pack(a)
+			Pack(&p, a)
 			GemmPacked(c, a, &p, true)
 			Gemv(y, tall.T(), long, 1, false)
 			Gemv(long, tall, y, 1, false)
@@ -46,7 +46,7 @@ func TestConcurrentUse(t *testing.T) {
 	a := sparseMat(r, n, n, 0.3)
 	sparse := Compress(a)
 	var p Packed
-	p.Pack(a)
+	Pack(&p, a)
 	run := func() []float64 {
 		c := RowMajor(n, n, make([]float64, n*n))
 		for range 5 {

@@ -16,6 +16,9 @@ func randomConv(r *rand.Rand) *Conv {
 		c.Out[k], c.Before[k] = pick(r, 1, 2, 5, 8, 17, 25), pick(r, 0, 0, 1, 5)
 		c.In[k] = max((c.Out[k]-1)*c.Stride[k]+(c.Size[k]-1)*c.Dilation[k]+1-c.Before[k]+pick(r, 0, 0, -2, 1), 1)
 	}
+	if r.IntN(5) == 0 { // the commonest kind: it keeps the size of an image
+		c.Size, c.Stride, c.Dilation, c.Before, c.In = [2]int{3, 3}, [2]int{1, 1}, [2]int{1, 1}, [2]int{1, 1}, c.Out
+	}
 	return c
 }
 

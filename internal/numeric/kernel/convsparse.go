@@ -17,7 +17,7 @@ const (
 )
 
 // mostlyZero estimates whether y is sparse enough.
-func mostlyZero(y []float64) bool {
+func mostlyZero[T Float](y []T) bool {
 	const golden = 0x9e3779b97f4a7c15 // spreads the probes, whatever the period of y
 	count := 0
 	for i := range uint64(probes) {
@@ -29,29 +29,23 @@ func mostlyZero(y []float64) bool {
 }
 
 // lists holds the non-zeros of some rows.
-type lists struct {
+type lists[T Float] struct {
 	labels []int32 // what to record for each column
 	ptr    []int
 	idx    []int32
-	val    []float64
-	val32  []float32
+	val    []T
 }
 
 // fill lists the rows of x, each as long as the labels, and points s at them.
-func fill[T float](l *lists, s *sparseStrip, x []float64) {
+func (l *lists[T]) fill(s *sparseStrip[T], x []T) {
 	rows := len(x) / len(l.labels)
-	l.ptr, l.idx, l.val = resize(l.ptr, rows+1), resize(l.idx, len(x)+lineValues), resize(l.val, len(x)+lineValues)
+	l.ptr, l.idx, l.val = resize(l.ptr, rows+1), resize(l.idx, len(x)+perLine[T]()), resize(l.val, len(x)+perLine[T]())
 	l.ptr[0] = 0
 	l.compress(x)
 	s.lo, s.hi, s.idx, s.val = l.ptr[:rows], l.ptr[1:], l.idx, l.val
-	if is32[T]() {
-		l.val32 = resize(l.val32, len(l.val))
-		s.val32 = l.val32
-		convert(l.val32, l.val, 1, l.ptr[rows], 0, 0)
-	}
 }
 
-func (l *lists) compressGo(x []float64) {
+func (l *lists[T]) compressGo(x []T) {
 	count, idx, val := 0, l.idx, l.val
 	for row := range l.ptr[1:] {
 		for j, v := range x[row*len(l.labels):][:len(l.labels)] {
@@ -64,91 +58,79 @@ func (l *lists) compressGo(x []float64) {
 }
 
 // addRuns adds to so many columns of c their products with b, one strip at a time.
-func addRuns[T float](g *geometry, s *sparseStrip, c, b []T, columns int) {
+func addRuns[T Float](g *geometry, s *sparseStrip[T], c, b []T, columns int) {
 	width := evenStep(g.vectors(columns), g.stripVecs) << g.laneBits
 	for j := 0; j < columns; j += width {
-		var ok bool
-		if s.n, s.add = min(width, columns-j), true; is32[T]() {
-			s.c32, s.b32 = as[float32](c[j:]), as[float32](b[j:])
-			ok = s.run32()
-		} else {
-			s.c, s.b = as[float64](c[j:]), as[float64](b[j:])
-			ok = s.run()
-		}
-		if !ok {
-			panic("kernel: sparse column index out of range")
-		}
+		s.c, s.b, s.n, s.add = c[j:], b[j:], min(width, columns-j), true
+		s.run()
 	}
 }
 
 // extent returns the rows and columns of the part of a padded image that the filters pass over.
-func (c *Conv) extent() (rows, cols int) {
+func (c *ConvOf[T]) extent() (rows, cols int) {
 	along := func(k int) int { return (c.Out[k]-1)*c.Stride[k] + (c.Size[k]-1)*c.Dilation[k] + 1 }
 	return along(0), along(1)
 }
 
 // compact reports whether that part is not much larger than the patches, as long strides and
 // dilations make it, and whether the taps of a line lie side by side.
-func (c *Conv) compact() bool {
+func (c *ConvOf[T]) compact() bool {
 	return c.Dilation[1] == 1 && c.Stride[1] <= c.Size[1] && c.Stride[0] <= c.Size[0] && c.Dilation[0] <= c.Out[0]
 }
 
 // frame copies an image of x into that part or, going back, out of it.
-func frame[T float](c *Conv, part []T, x []float64, image int, back bool) {
+func (c *ConvOf[T]) frame(part []T, x []T, image int, back bool) {
 	rows, cols := c.extent()
 	for row := range rows {
 		line := c.line(x, image, row)
 		within := part[row*cols*c.Channels:][:cols*c.Channels][min(c.Before[1], cols)*c.Channels:]
 		if back {
-			convertBack(line, within)
+			copy(line, within)
 		} else {
-			convert(within, line, 1, min(len(within), len(line)), 0, 0)
+			copy(within, line)
 		}
 	}
 }
 
 // sparseImages is Images for a sparse y, and an x that is 0.
-func sparseImages[T float](c *Conv, s *convSpace, x, w, y []float64) {
+func (c *ConvOf[T]) sparseImages(s *convSpace[T], x, w, y []T) {
 	rows, cols := c.extent()
 	run, pixels := c.run(), c.Out[0]*c.Out[1]
 	// An odd number of cache lines between the filters spreads them over the cache's sets.
-	line := lineValues
-	if is32[T]() {
-		line *= 2
-	}
+	line := perLine[T]()
 	stride := (ceilDiv(c.patch(), line) | 1) * line
-	filters, turned := take[T](&s.filters, c.Filters*stride), RowMajor(c.Filters, run, s.turned.take(c.Filters*run))
+	filters, turned := take[T](&s.filters, c.Filters*stride), RowMajor(c.Filters, run, take[T](&s.turned, c.Filters*run))
 	for i := range c.Size[0] {
 		Transpose(turned, RowMajor(run, c.Filters, w[i*run*c.Filters:]))
-		convert(filters[i*run:], turned.Data, c.Filters, run, stride, run)
+		CopyRows(filters[i*run:], turned.Data, c.Filters, run, stride, run)
 	}
 	s.labels = resize(s.labels, c.Filters)
 	for o := range s.labels {
 		s.labels[o] = int32(o)
 	}
 	part := take[T](&s.patches, rows*cols*c.Channels)
-	strip := sparseStrip{k: c.Filters, brs: stride, crs: c.Stride[1] * c.Channels}
+	strip := sparseStrip[T]{k: c.Filters, brs: stride, crs: c.Stride[1] * c.Channels}
 	g := geometryOf[T]()
 	width := evenStep(g.vectors(run), g.stripVecs) << g.laneBits
 	for image := range len(y) / (pixels * c.Filters) {
 		clear(part)
-		fill[T](&s.lists, &strip, y[image*pixels*c.Filters:][:pixels*c.Filters])
+		s.fill(&strip, y[image*pixels*c.Filters:][:pixels*c.Filters])
 		for i := range c.Size[0] {
 			for j := 0; j < run; j += width { // this strip of the filters stays in the cache
 				for p := range c.Out[0] {
 					strip.lo, strip.hi = s.ptr[p*c.Out[1]:][:c.Out[1]], s.ptr[p*c.Out[1]+1:]
 					line := part[(p*c.Stride[0]+i*c.Dilation[0])*cols*c.Channels:]
-					addRuns(&g, &strip, line[j:], filters[i*run+j:], min(width, run-j))
+					addRuns(g, &strip, line[j:], filters[i*run+j:], min(width, run-j))
 				}
 			}
 		}
-		frame(c, part, x, image, true)
+		c.frame(part, x, image, true)
 	}
 }
 
 // sparseWeights adds to w what Weights does, for a sparse y. It reads long runs in the padded
 // image. Short ones it reads in columns, where a whole patch is one run.
-func sparseWeights[T float](c *Conv, s *convSpace, w, x, y []float64) {
+func (c *ConvOf[T]) sparseWeights(s *convSpace[T], w, x, y []T) {
 	rows, cols := c.extent()
 	run, pixels := c.run(), c.Out[0]*c.Out[1]
 	g := geometryOf[T]()
@@ -156,7 +138,7 @@ func sparseWeights[T float](c *Conv, s *convSpace, w, x, y []float64) {
 	stride := c.Size[0] * step
 	sums := take[T](&s.filters, c.Filters*stride)
 	clear(sums)
-	strip, down, across := sparseStrip{k: rows * cols, brs: c.Channels, crs: stride}, c.Stride[0]*cols, c.Stride[1]
+	strip, down, across := sparseStrip[T]{k: rows * cols, brs: c.Channels, crs: stride}, c.Stride[0]*cols, c.Stride[1]
 	if inColumns {
 		strip.k, strip.brs, down, across = c.Out[1]*rows, step, c.Stride[0], rows
 	}
@@ -169,36 +151,29 @@ func sparseWeights[T float](c *Conv, s *convSpace, w, x, y []float64) {
 	}
 	for image := range len(y) / (pixels * c.Filters) {
 		if inColumns {
-			columns(c, part, x, image, step)
+			c.columns(part, x, image, step)
 		} else {
-			frame(c, part, x, image, false)
+			c.frame(part, x, image, false)
 		}
 		for p := 0; p < c.Out[0]; p += band {
 			outputs := c.outputs(y, image*c.Out[0]+p, image*c.Out[0]+min(p+band, c.Out[0]))
-			byFilter := RowMajor(c.Filters, outputs.Rows, s.turned.take(c.Filters*outputs.Rows))
+			byFilter := RowMajor(c.Filters, outputs.Rows, take[T](&s.turned, c.Filters*outputs.Rows))
 			Transpose(byFilter, outputs)
 			s.labels = labels[:outputs.Rows]
-			fill[T](&s.lists, &strip, byFilter.Data)
+			s.fill(&strip, byFilter.Data)
 			from := part[p*down*strip.brs:]
 			if inColumns {
-				addRuns(&g, &strip, sums, from, stride)
+				addRuns(g, &strip, sums, from, stride)
 				continue
 			}
 			for i := range c.Size[0] {
-				addRuns(&g, &strip, sums[i*step:], from[i*c.Dilation[0]*cols*c.Channels:], run)
+				addRuns(g, &strip, sums[i*step:], from[i*c.Dilation[0]*cols*c.Channels:], run)
 			}
 		}
 	}
-	var wide []float64
-	if is32[T]() {
-		wide = s.patches.take(len(sums))
-		convertBack(wide, sums)
-	} else {
-		wide = as[float64](sums)
-	}
-	line := RowMajor(run, c.Filters, s.turned.take(run*c.Filters))
+	line := RowMajor(run, c.Filters, take[T](&s.turned, run*c.Filters))
 	for i := range c.Size[0] {
-		Transpose(line, Mat{Rows: c.Filters, Cols: run, RS: stride, CS: 1, Data: wide[i*step:]})
-		Axpy(w[i*run*c.Filters:][:run*c.Filters], 1, line.Data)
+		Transpose(line, Matrix[T]{Rows: c.Filters, Cols: run, RS: stride, CS: 1, Data: sums[i*step:]})
+		AddTo(w[i*run*c.Filters:][:run*c.Filters], line.Data)
 	}
 }

@@ -21,25 +21,25 @@ func bestPath() path {
 	return avx2
 }
 
-func (t *tile) run() {
+func (t *tile64) run() {
 	switch active {
 	case avx512:
 		tileAVX512(t)
 	case avx2:
 		tileAVX2(t)
 	default:
-		t.runGo()
+		(*tile[float64])(t).runGo()
 	}
 }
 
-func (s *sparseStrip) run() bool {
+func (s *sparseStrip64) run() bool {
 	switch active {
 	case avx512:
 		return sparseStripAVX512(s)
 	case avx2:
 		return sparseStripAVX2(s)
 	default:
-		return s.runGo()
+		return (*sparseStrip[float64])(s).runGo()
 	}
 }
 
@@ -258,16 +258,19 @@ func moments(g, mean, square []float64, weights *[5]float64) int {
 	return n
 }
 
-func (l *lists) compress(x []float64) {
-	if active == avx512 {
-		compressAVX512(&l.ptr[1], &l.idx[0], &l.val[0], &x[0], &l.labels[0], len(l.ptr)-1, len(l.labels))
-	} else {
+func (l *lists[T]) compress(x []T) {
+	switch rows := len(l.ptr) - 1; {
+	case active != avx512:
 		l.compressGo(x)
+	case Is32[T]():
+		compress32AVX512(&l.ptr[1], &l.idx[0], &As[float32](l.val)[0], &As[float32](x)[0], &l.labels[0], rows, len(l.labels))
+	default:
+		compressAVX512(&l.ptr[1], &l.idx[0], &As[float64](l.val)[0], &As[float64](x)[0], &l.labels[0], rows, len(l.labels))
 	}
 }
 
 // vectors routes the channels that fill whole vectors, and returns how many those are.
-func (r *routing) vectors() int {
+func (r *routing64) vectors() int {
 	r.n = r.channels &^ (1<<geometries[active].laneBits - 1)
 	switch {
 	case r.n == 0 || active == portable:

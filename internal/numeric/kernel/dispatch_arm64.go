@@ -10,19 +10,19 @@ import "runtime"
 // bestPath needs no test of the processor: NEON is part of arm64.
 func bestPath() path { return neon }
 
-func (t *tile) run() {
+func (t *tile64) run() {
 	if active == neon {
 		tileNEON(t)
 	} else {
-		t.runGo()
+		(*tile[float64])(t).runGo()
 	}
 }
 
-func (s *sparseStrip) run() bool {
+func (s *sparseStrip64) run() bool {
 	if active == neon {
 		return sparseStripNEON(s)
 	}
-	return s.runGo()
+	return (*sparseStrip[float64])(s).runGo()
 }
 
 func combine(y []float64, x strided, a []float64, ars, k int, alpha float64, add bool) {
@@ -133,7 +133,7 @@ func moments(g, mean, square []float64, weights *[5]float64) int {
 }
 
 // vectors routes the channels that it can, and returns how many those are.
-func (r *routing) vectors() int {
+func (r *routing64) vectors() int {
 	if active == portable {
 		return 0
 	}

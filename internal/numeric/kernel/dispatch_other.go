@@ -11,4 +11,10 @@ func argMaxAbs(x []float64) int {
 
 func magnitudes(_, _ *[lineValues]float64, _, _ []float64) int { return 0 }
 
-func (l *lists) compress(x []float64) { l.compressGo(x) }
+func (l *lists[T]) compress(x []T) { l.compressGo(x) }
+
+func (*routing32) vectors() int { return 0 }
+
+func transpose32(dst, src []float32, rows, cols, drs, srs int) {
+	transposeGo(dst, src, 0, rows, 0, cols, drs, srs)
+}

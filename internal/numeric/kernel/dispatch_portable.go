@@ -6,12 +6,12 @@ import "runtime"
 
 func bestPath() path { return portable }
 
-func (t *tile) run() {
-	t.runGo()
+func (t *tile64) run() {
+	(*tile[float64])(t).runGo()
 }
 
-func (s *sparseStrip) run() bool {
-	return s.runGo()
+func (s *sparseStrip64) run() bool {
+	return (*sparseStrip[float64])(s).runGo()
 }
 
 func combine(y []float64, x strided, a []float64, ars, k int, alpha float64, add bool) {
@@ -58,7 +58,7 @@ func taps(dst, base, x []float64, shifts []int32, weights []float64) {
 
 func moments(_, _, _ []float64, _ *[5]float64) int { return 0 }
 
-func (*routing) vectors() int { return 0 }
+func (*routing64) vectors() int { return 0 }
 
 func (f function) apply(dst, x []float64) { f.applyGo(dst, x) }
 

@@ -18,7 +18,7 @@ func checkGemm(t *testing.T, r *rand.Rand, p *Packed, m, n, k int) {
 	want := product(c.Mat, a.Mat, b.Mat, alpha, add)
 	if alpha == 1 && r.IntN(2) == 0 {
 		what += " packed"
-		p.Pack(b.Mat)
+		Pack(p, b.Mat)
 		b.poison()
 		GemmPacked(c.Mat, a.Mat, p, add)
 	} else {

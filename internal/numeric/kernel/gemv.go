@@ -6,7 +6,7 @@ import "github.com/saddle-go/saddle/internal/numeric/par"
 // Either the rows or the columns of a are contiguous.
 func Gemv(y []float64, a Mat, x []float64, alpha float64, add bool) {
 	c, b := RowMajor(len(y), 1, y), RowMajor(len(x), 1, x)
-	gemm(&c, &a, &b, alpha, add, true, Double)
+	gemm(&c, &a, &b, alpha, add, true)
 }
 
 // AddRows adds alpha·x[p*xs]·a[p*ars:][:len(y)] to y for each p in [0, k). It is the step of a

@@ -2,25 +2,28 @@ package kernel
 
 import "fmt"
 
-// Mat is a strided view of a matrix: element (i, j) is Data[i*RS+j*CS].
+// Mat is a matrix of float64.
+type Mat = Matrix[float64]
+
+// Matrix is a strided view of a matrix: element (i, j) is Data[i*RS+j*CS].
 // Strides are not negative, and that of an axis of length 1 is ignored.
-type Mat struct {
+type Matrix[T Float] struct {
 	Rows, Cols, RS, CS int
-	Data               []float64
+	Data               []T
 }
 
 // RowMajor views data as a contiguous rows×cols matrix.
-func RowMajor(rows, cols int, data []float64) Mat {
-	return Mat{Rows: rows, Cols: cols, RS: cols, CS: 1, Data: data}
+func RowMajor[T Float](rows, cols int, data []T) Matrix[T] {
+	return Matrix[T]{Rows: rows, Cols: cols, RS: cols, CS: 1, Data: data}
 }
 
 // T returns a view of the transpose of m.
-func (m Mat) T() Mat {
-	return Mat{Rows: m.Cols, Cols: m.Rows, RS: m.CS, CS: m.RS, Data: m.Data}
+func (m Matrix[T]) T() Matrix[T] {
+	return Matrix[T]{Rows: m.Cols, Cols: m.Rows, RS: m.CS, CS: m.RS, Data: m.Data}
 }
 
 // Slice returns a view of rows [r0, r1) and columns [c0, c1) of m.
-func (m Mat) Slice(r0, r1, c0, c1 int) Mat {
+func (m Matrix[T]) Slice(r0, r1, c0, c1 int) Matrix[T] {
 	if r0 < 0 || r1 < r0 || r1 > m.Rows || c0 < 0 || c1 < c0 || c1 > m.Cols {
 		panic("kernel: slice out of range")
 	}
@@ -29,13 +32,13 @@ func (m Mat) Slice(r0, r1, c0, c1 int) Mat {
 	return m
 }
 
-func (m *Mat) empty() bool { return m.Rows <= 0 || m.Cols <= 0 }
+func (m *Matrix[T]) empty() bool { return m.Rows <= 0 || m.Cols <= 0 }
 
 // row returns row i of a matrix with contiguous rows.
-func (m *Mat) row(i int) []float64 { return m.Data[i*m.RS:][:m.Cols] }
+func (m *Matrix[T]) row(i int) []T { return m.Data[i*m.RS:][:m.Cols] }
 
 // check panics unless every element of m lies within Data. The assembly relies on it.
-func (m *Mat) check() {
+func (m *Matrix[T]) check() {
 	r, c := (m.Rows-1)*m.RS, (m.Cols-1)*m.CS
 	if (r|c < 0 || r+c >= len(m.Data)) && !m.empty() {
 		panic(layoutError{m.Rows, m.Cols, m.RS, m.CS, len(m.Data), "does not fit its data"})
@@ -43,14 +46,14 @@ func (m *Mat) check() {
 }
 
 // checkRows is check for a matrix whose rows must be contiguous.
-func (m *Mat) checkRows() {
+func (m *Matrix[T]) checkRows() {
 	if m.CS != 1 && m.Cols > 1 && m.Rows > 0 {
 		m.reject("must have contiguous rows")
 	}
 	m.check()
 }
 
-func (m *Mat) reject(why string) {
+func (m *Matrix[T]) reject(why string) {
 	panic(layoutError{m.Rows, m.Cols, m.RS, m.CS, len(m.Data), why})
 }
 
@@ -66,7 +69,7 @@ func (e layoutError) Error() string {
 }
 
 // zero clears a matrix with contiguous rows.
-func (m *Mat) zero() {
+func (m *Matrix[T]) zero() {
 	switch {
 	case m.empty():
 	case m.RS == m.Cols:

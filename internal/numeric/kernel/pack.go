@@ -1,43 +1,53 @@
 package kernel
 
+import "unsafe"
+
 // Packed is a copy of a right-hand operand, laid out for [GemmPacked]. The zero value is 0×0.
 type Packed struct {
 	rows, cols int
 	path       path // whose layout it has
 	storage    buffer
-	blocks     []block
-	singles    []block32 // in place of blocks, in single precision
+	wide       []block[float64]
+	narrow     []block[float32]
+}
+
+func blocksOf[T Float](p *Packed) *[]block[T] {
+	if Is32[T]() {
+		return (*[]block[T])(unsafe.Pointer(&p.narrow))
+	}
+	return (*[]block[T])(unsafe.Pointer(&p.wide))
 }
 
 // Pack makes p a copy of b, in the storage it already has if that is large enough.
 // Either the rows or the columns of b are contiguous.
-func (p *Packed) Pack(b Mat) {
+func Pack[T Float](p *Packed, b Matrix[T]) {
 	b.check()
 	p.path = active
-	p.rows, p.cols, p.blocks, p.singles = b.Rows, b.Cols, p.blocks[:0], p.singles[:0]
+	p.rows, p.cols, p.wide, p.narrow = b.Rows, b.Cols, p.wide[:0], p.narrow[:0]
 	if b.empty() {
 		return
 	}
-	if b.Cols == 1 {
-		gather(p.storage.take(b.Rows), strided{b.Data, b.RS})
+	if b.Cols == 1 && !Is32[T]() {
+		gather(p.storage.take(b.Rows), strided{As[float64](b.Data), b.RS})
 		return
 	}
-	g := &geometries[active]
-	free := p.storage.take(b.Rows * g.padded(b.Cols))
+	g, blocks := geometryOf[T](), blocksOf[T](p)
+	free := take[T](&p.storage, b.Rows*g.padded(b.Cols))
 	kc, nc := g.blocking(b.Rows, b.Cols)
 	for col := 0; col < b.Cols; col += nc {
 		for row := 0; row < b.Rows; row += kc {
-			blk := block{row: row, col: col, k: min(kc, b.Rows-row), n: min(nc, b.Cols-col)}
+			blk := block[T]{row: row, col: col, k: min(kc, b.Rows-row), n: min(nc, b.Cols-col)}
 			blk.pack(g, free, &b)
 			free = free[blk.k*g.padded(blk.n):]
-			p.blocks = append(p.blocks, blk)
+			*blocks = append(*blocks, blk)
 		}
 	}
 }
 
 // GemmPacked sets c to a·b, or adds that to c. It only reads b, so goroutines may share one.
+// It has the type in which b was packed.
 // The layouts of c and a are as for [Gemm].
-func GemmPacked(c, a Mat, b *Packed, add bool) {
+func GemmPacked[T Float](c, a Matrix[T], b *Packed, add bool) {
 	if c.Rows != a.Rows || a.Cols != b.rows || c.Cols != b.cols {
 		rejectProduct(&c, a.Rows, a.Cols, b.rows, b.cols)
 	}
@@ -48,26 +58,21 @@ func GemmPacked(c, a Mat, b *Packed, add bool) {
 		if !add {
 			c.zero()
 		}
-	case b.cols == 1:
-		gemv(strided{c.Data, c.RS}, &a, strided{b.storage.data, 1}, 1, add, false)
+	case b.cols == 1 && !Is32[T]():
+		gemv(strided{As[float64](c.Data), c.RS}, asMat(&a), strided{b.storage.data, 1}, 1, add, false)
 	case b.path != active:
 		panic("kernel: this function was evaluated before mpi.Run chose the kernels that all ranks have; compile it within Run")
-	case len(b.singles) > 0:
-		g, s := geometryOf[float32](), singleSpaces.Get()
-		for i := range b.singles {
-			b.singles[i].multiply(&g, s, &c, &a, add)
-		}
-		singleSpaces.Put(s)
 	default:
-		for i := range b.blocks {
-			blk := &b.blocks[i]
-			blk.multiply(&geometries[active], &c, &a, 1, add || blk.row > 0)
+		blocks := *blocksOf[T](b)
+		for i := range blocks {
+			blk := &blocks[i]
+			blk.multiply(geometryOf[T](), &c, &a, 1, add || blk.row > 0)
 		}
 	}
 }
 
 // pack copies the block's part of src to dst, and makes that its data.
-func (b *block) pack(g *geometry, dst []float64, src *Mat) {
+func (b *block[T]) pack(g *geometry, dst []T, src *Matrix[T]) {
 	from := src.Data[b.row*src.RS+b.col*src.CS:]
 	// Sixteen rows at a time are few enough streams for the hardware to prefetch.
 	band := 16
@@ -84,9 +89,9 @@ func (b *block) pack(g *geometry, dst []float64, src *Mat) {
 			stride := g.padded(width)
 			to, part := dst[j*b.k+p*stride:], from[p*src.RS+j*src.CS:]
 			if src.CS == 1 {
-				sweep(opCopy.code(1, 0), to, part, part, rows, width, stride, src.RS, 0)
+				sweepOf(opCopy, to, part, part, rows, width, stride, src.RS, src.RS)
 			} else {
-				transpose(to, part, width, rows, stride, src.CS)
+				transposeOf(to, part, width, rows, stride, src.CS)
 			}
 		}
 	}

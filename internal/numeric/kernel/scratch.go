@@ -16,14 +16,22 @@ func (b *buffer) take(n int) []float64 {
 	return b.data[:n]
 }
 
+// take is buffer.take for values of either type.
+func take[T Float](b *buffer, n int) []T {
+	words := b.take(ceilDiv(n*sizeOf[T](), 8))
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(words))), n)
+}
+
 // lineOffset returns how many values into a cache line x starts.
-func lineOffset(x []float64) int { return int(address(x) / 8 % lineValues) }
+func lineOffset[T Float](x []T) int { return int(address(x)%64) / sizeOf[T]() }
 
 // address serves alignment and prefetching. It is never turned back into a pointer.
-func address(x []float64) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(x))) }
+func address[T Float](x []T) uintptr { return uintptr(unsafe.Pointer(unsafe.SliceData(x))) }
 
 // aligned reports whether every row of m starts on a vector boundary.
-func (g *geometry) aligned(m *Mat) bool { return (lineOffset(m.Data)|m.RS)&(1<<g.laneBits-1) == 0 }
+func aligned[T Float](g *geometry, m *Matrix[T]) bool {
+	return (lineOffset(m.Data)|m.RS)&(1<<g.laneBits-1) == 0
+}
 
 // resize returns n elements with arbitrary contents, in the storage of s if they fit.
 func resize[T any](s []T, n int) []T {

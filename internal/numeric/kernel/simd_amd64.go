@@ -5,16 +5,16 @@ package kernel
 // The functions of simd_amd64.s, whose generator reads these declarations.
 
 //go:noescape
-func tileAVX512(t *tile)
+func tileAVX512(t *tile64)
 
 //go:noescape
-func tileAVX2(t *tile)
+func tileAVX2(t *tile64)
 
 //go:noescape
-func sparseStripAVX512(s *sparseStrip) (ok bool)
+func sparseStripAVX512(s *sparseStrip64) (ok bool)
 
 //go:noescape
-func sparseStripAVX2(s *sparseStrip) (ok bool)
+func sparseStripAVX2(s *sparseStrip64) (ok bool)
 
 //go:noescape
 func combineAVX512(y, x, a *float64, n, xs, ars, k int, alpha float64, add bool)
@@ -137,10 +137,10 @@ func momentsAVX2(grad, mean, square *float64, n int, weights *[5]float64)
 func compressAVX512(ends *int, idx *int32, val, x *float64, labels *int32, rows, n int)
 
 //go:noescape
-func routeAVX512(r *routing)
+func routeAVX512(r *routing64)
 
 //go:noescape
-func routeAVX2(r *routing)
+func routeAVX2(r *routing64)
 
 //go:noescape
 func lanewiseAVX512(m *lanewise) (after, held int)
@@ -149,7 +149,7 @@ func lanewiseAVX512(m *lanewise) (after, held int)
 func lanewiseAVX2(m *lanewise) (after, held int)
 
 //go:noescape
-func narrowAVX512(dst *float32, src *float64, rows, cols, drs, srs int)
+func narrowAVX512(dst *float32, src *float64, n int)
 
 //go:noescape
 func widenAVX512(dst *float64, src *float32, n int)
@@ -158,10 +158,10 @@ func widenAVX512(dst *float64, src *float32, n int)
 func tile32AVX512(t *tile32)
 
 //go:noescape
-func sparseStrip32AVX512(s *sparseStrip) (ok bool)
+func sparseStrip32AVX512(s *sparseStrip32) (ok bool)
 
 //go:noescape
-func narrowAVX2(dst *float32, src *float64, rows, cols, drs, srs int)
+func narrowAVX2(dst *float32, src *float64, n int)
 
 //go:noescape
 func widenAVX2(dst *float64, src *float32, n int)
@@ -170,10 +170,28 @@ func widenAVX2(dst *float64, src *float32, n int)
 func tile32AVX2(t *tile32)
 
 //go:noescape
-func sparseStrip32AVX2(s *sparseStrip) (ok bool)
+func sparseStrip32AVX2(s *sparseStrip32) (ok bool)
 
 //go:noescape
 func gatherRowsAVX2(s *rowWalk) (ok bool)
 
 //go:noescape
 func scatterRowsAVX2(s *rowWalk) (ok bool)
+
+//go:noescape
+func sweep32AVX512(op int, dst, a, b *float32, rows, cols, drs, ars, brs int)
+
+//go:noescape
+func sweep32AVX2(op int, dst, a, b *float32, rows, cols, drs, ars, brs int)
+
+//go:noescape
+func route32AVX512(r *routing32)
+
+//go:noescape
+func route32AVX2(r *routing32)
+
+//go:noescape
+func transpose32AVX2(dst, src *float32, rows, cols, drs, srs int)
+
+//go:noescape
+func compress32AVX512(ends *int, idx *int32, val, x *float32, labels *int32, rows, n int)

@@ -5,7 +5,7 @@
 package kernel
 
 //go:noescape
-func tileNEON(t *tile)
+func tileNEON(t *tile64)
 
 //go:noescape
 func peakNEON(rounds int)
@@ -14,7 +14,7 @@ func peakNEON(rounds int)
 func combineNEON(y, x, a *float64, n, xs, ars, k int, alpha float64, add bool)
 
 //go:noescape
-func sparseStripNEON(s *sparseStrip) (ok bool)
+func sparseStripNEON(s *sparseStrip64) (ok bool)
 
 //go:noescape
 func dotNEON(a, x *float64, n int) (total float64)
@@ -41,7 +41,7 @@ func transposeNEON(dst, src *float64, rows, cols, drs, srs int)
 func tapsNEON(dst, base, x *float64, shifts *int32, weights *float64, count, n int)
 
 //go:noescape
-func routeNEON(r *routing)
+func routeNEON(r *routing64)
 
 //go:noescape
 func boxStepNEON(dst, x, grad, keep, rate, lo, hi *float64, n int, alpha, beta float64)
@@ -56,7 +56,7 @@ func mathsNEON(function int, dst, x *float64, n int)
 func lanewiseNEON(m *lanewise) (after, held int)
 
 //go:noescape
-func narrowNEON(dst *float32, src *float64, rows, cols, drs, srs int)
+func narrowNEON(dst *float32, src *float64, n int)
 
 //go:noescape
 func widenNEON(dst *float64, src *float32, n int)
@@ -65,4 +65,7 @@ func widenNEON(dst *float64, src *float32, n int)
 func tile32NEON(t *tile32)
 
 //go:noescape
-func sparseStrip32NEON(s *sparseStrip) (ok bool)
+func sweep32NEON(op int, dst, a, b *float32, rows, cols, drs, ars, brs int)
+
+//go:noescape
+func sparseStrip32NEON(s *sparseStrip32) (ok bool)

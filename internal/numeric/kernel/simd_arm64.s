@@ -5,33 +5,31 @@
 #include "go_asm.h"
 #include "textflag.h"
 
-// func tileNEON(t *tile)
+// func tileNEON(t *tile64)
 TEXT ·tileNEON(SB), NOSPLIT, $0-8
 	MOVD t+0(FP), R0
-	MOVD (tile_a)(R0), R1
-	MOVD (tile_c)(R0), R2
-	MOVD (tile_m)(R0), R3
-	MOVD (tile_ars)(R0), R4
+	MOVD (tile64_a)(R0), R1
+	MOVD (tile64_c)(R0), R2
+	MOVD (tile64_m)(R0), R3
+	MOVD (tile64_ars)(R0), R4
 	LSL $3, R4
-	MOVD (tile_acs)(R0), R5
+	MOVD (tile64_acs)(R0), R5
 	LSL $3, R5
-	MOVD (tile_brs)(R0), R6
+	MOVD (tile64_brs)(R0), R6
 	LSL $3, R6
-	MOVD (tile_crs)(R0), R7
+	MOVD (tile64_crs)(R0), R7
 	LSL $3, R7
-	FMOVD (tile_alpha)(R0), F31
-	VDUP V31.D[0], V31.D2
-	MOVD (tile_n)(R0), R8
-	CMP $4, R8
+	MOVD $(tile64_alpha)(R0), R8
+	VLD1R (R8), [V31.D2]
+	MOVD (tile64_n)(R0), R9
+	CMP $4, R9
 	BGE from1
-	CMP $2, R8
+	CMP $2, R9
 	BGE from2
 	SUBS $8, R3
 	BLT done4
 loop3:
 	// 8 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -46,6 +44,8 @@ loop3:
 	ADD R4, R1
 	MOVD R1, R16
 	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -54,33 +54,33 @@ loop3:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop5:
-	FMOVD 0(R17), F24
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FMOVD 0(R19), F24
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde1307 // fmla v7.2d, v24.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop5
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip7
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip7
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -153,22 +153,22 @@ done4:
 	RET
 from10:
 	// 1 rows of 1 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop11:
-	FMOVD 0(R10), F24
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FMOVD 0(R11), F24
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop11
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip13
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip13
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -184,27 +184,27 @@ from9:
 	CMP $3, R3
 	BGE from14
 	// 2 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop15:
-	FMOVD 0(R11), F24
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FMOVD 0(R12), F24
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop15
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip17
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip17
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -225,32 +225,32 @@ done16:
 	RET
 from14:
 	// 3 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop18:
-	FMOVD 0(R12), F24
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FMOVD 0(R13), F24
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop18
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip20
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip20
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -282,37 +282,37 @@ from8:
 	CMP $5, R3
 	BGE from22
 	// 4 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
 	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop23:
-	FMOVD 0(R13), F24
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FMOVD 0(R14), F24
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop23
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip25
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip25
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -347,8 +347,6 @@ done24:
 	RET
 from22:
 	// 5 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -357,32 +355,34 @@ from22:
 	ADD R4, R1
 	MOVD R1, R13
 	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop26:
-	FMOVD 0(R14), F24
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FMOVD 0(R15), F24
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop26
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip28
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip28
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -426,8 +426,6 @@ from21:
 	CMP $7, R3
 	BGE from29
 	// 6 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -438,35 +436,37 @@ from21:
 	ADD R4, R1
 	MOVD R1, R14
 	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop30:
-	FMOVD 0(R15), F24
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FMOVD 0(R16), F24
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop30
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip32
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip32
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -515,8 +515,6 @@ done31:
 	RET
 from29:
 	// 7 rows of 1 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -529,6 +527,8 @@ from29:
 	ADD R4, R1
 	MOVD R1, R15
 	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -536,31 +536,31 @@ from29:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop33:
-	FMOVD 0(R16), F24
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FMOVD 0(R17), F24
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop33
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip35
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip35
 	FMOVD 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVD F24, 0(R2)
@@ -615,14 +615,12 @@ skip35:
 done34:
 	RET
 from2:
-	CMP $3, R8
+	CMP $3, R9
 	BGE from36
 	SUBS $8, R3
 	BLT done38
 loop37:
 	// 8 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -637,6 +635,8 @@ loop37:
 	ADD R4, R1
 	MOVD R1, R16
 	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -645,33 +645,33 @@ loop37:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop39:
-	FMOVQ 0(R17), F24
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FMOVQ 0(R19), F24
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde1307 // fmla v7.2d, v24.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop39
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip41
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip41
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -744,22 +744,22 @@ done38:
 	RET
 from44:
 	// 1 rows of 2 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop45:
-	FMOVQ 0(R10), F24
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FMOVQ 0(R11), F24
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop45
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip47
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip47
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -775,27 +775,27 @@ from43:
 	CMP $3, R3
 	BGE from48
 	// 2 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop49:
-	FMOVQ 0(R11), F24
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FMOVQ 0(R12), F24
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop49
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip51
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip51
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -816,32 +816,32 @@ done50:
 	RET
 from48:
 	// 3 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop52:
-	FMOVQ 0(R12), F24
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FMOVQ 0(R13), F24
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop52
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip54
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip54
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -873,37 +873,37 @@ from42:
 	CMP $5, R3
 	BGE from56
 	// 4 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
 	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop57:
-	FMOVQ 0(R13), F24
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FMOVQ 0(R14), F24
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop57
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip59
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip59
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -938,8 +938,6 @@ done58:
 	RET
 from56:
 	// 5 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -948,32 +946,34 @@ from56:
 	ADD R4, R1
 	MOVD R1, R13
 	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop60:
-	FMOVQ 0(R14), F24
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FMOVQ 0(R15), F24
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop60
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip62
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip62
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -1017,8 +1017,6 @@ from55:
 	CMP $7, R3
 	BGE from63
 	// 6 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1029,35 +1027,37 @@ from55:
 	ADD R4, R1
 	MOVD R1, R14
 	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop64:
-	FMOVQ 0(R15), F24
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FMOVQ 0(R16), F24
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop64
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip66
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip66
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -1106,8 +1106,6 @@ done65:
 	RET
 from63:
 	// 7 rows of 2 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1120,6 +1118,8 @@ from63:
 	ADD R4, R1
 	MOVD R1, R15
 	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -1127,31 +1127,31 @@ from63:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop67:
-	FMOVQ 0(R16), F24
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FMOVQ 0(R17), F24
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1301 // fmla v1.2d, v24.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1302 // fmla v2.2d, v24.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1303 // fmla v3.2d, v24.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb1304 // fmla v4.2d, v24.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc1305 // fmla v5.2d, v24.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop67
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip69
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip69
 	FMOVQ 0(R2), F24
 	VFMLA V31.D2, V0.D2, V24.D2
 	FMOVQ F24, 0(R2)
@@ -1210,8 +1210,6 @@ from36:
 	BLT done71
 loop70:
 	// 8 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1225,6 +1223,8 @@ loop70:
 	MOVD R1, R15
 	ADD R4, R1
 	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1242,42 +1242,42 @@ loop70:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop72:
-	FMOVQ 0(R17), F24
-	FMOVD 16(R17), F25
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FMOVQ 0(R19), F24
+	FMOVD 16(R19), F25
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd130c // fmla v12.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd132d // fmla v13.2d, v25.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde130e // fmla v14.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132f // fmla v15.2d, v25.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop72
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip74
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip74
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1390,25 +1390,25 @@ done71:
 	RET
 from77:
 	// 1 rows of 3 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop78:
-	FMOVQ 0(R10), F24
-	FMOVD 16(R10), F25
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FMOVQ 0(R11), F24
+	FMOVD 16(R11), F25
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop78
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip80
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip80
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1429,32 +1429,32 @@ from76:
 	CMP $3, R3
 	BGE from81
 	// 2 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop82:
-	FMOVQ 0(R11), F24
-	FMOVD 16(R11), F25
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FMOVQ 0(R12), F24
+	FMOVD 16(R12), F25
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop82
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip84
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip84
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1485,11 +1485,11 @@ done83:
 	RET
 from81:
 	// 3 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1497,27 +1497,27 @@ from81:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop85:
-	FMOVQ 0(R12), F24
-	FMOVD 16(R12), F25
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FMOVQ 0(R13), F24
+	FMOVD 16(R13), F25
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop85
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip87
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip87
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1564,13 +1564,13 @@ from75:
 	CMP $5, R3
 	BGE from89
 	// 4 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1580,30 +1580,30 @@ from75:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop90:
-	FMOVQ 0(R13), F24
-	FMOVD 16(R13), F25
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FMOVQ 0(R14), F24
+	FMOVD 16(R14), F25
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop90
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip92
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip92
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1658,8 +1658,6 @@ done91:
 	RET
 from89:
 	// 5 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1667,6 +1665,8 @@ from89:
 	MOVD R1, R12
 	ADD R4, R1
 	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1678,33 +1678,33 @@ from89:
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
 	VMOVI $0, V9.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop93:
-	FMOVQ 0(R14), F24
-	FMOVD 16(R14), F25
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FMOVQ 0(R15), F24
+	FMOVD 16(R15), F25
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop93
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip95
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip95
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1773,8 +1773,6 @@ from88:
 	CMP $7, R3
 	BGE from96
 	// 6 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1784,6 +1782,8 @@ from88:
 	MOVD R1, R13
 	ADD R4, R1
 	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1797,36 +1797,36 @@ from88:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop97:
-	FMOVQ 0(R15), F24
-	FMOVD 16(R15), F25
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FMOVQ 0(R16), F24
+	FMOVD 16(R16), F25
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop97
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip99
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip99
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -1905,8 +1905,6 @@ done98:
 	RET
 from96:
 	// 7 rows of 3 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -1918,6 +1916,8 @@ from96:
 	MOVD R1, R14
 	ADD R4, R1
 	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -1933,39 +1933,39 @@ from96:
 	VMOVI $0, V11.B16
 	VMOVI $0, V12.B16
 	VMOVI $0, V13.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop100:
-	FMOVQ 0(R16), F24
-	FMOVD 16(R16), F25
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FMOVQ 0(R17), F24
+	FMOVD 16(R17), F25
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd130c // fmla v12.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd132d // fmla v13.2d, v25.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop100
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip102
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip102
 	FMOVQ 0(R2), F24
 	FMOVD 16(R2), F25
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -2055,14 +2055,12 @@ skip102:
 done101:
 	RET
 from1:
-	CMP $5, R8
+	CMP $5, R9
 	BGE from103
 	SUBS $8, R3
 	BLT done105
 loop104:
 	// 8 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -2076,6 +2074,8 @@ loop104:
 	MOVD R1, R15
 	ADD R4, R1
 	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2093,41 +2093,41 @@ loop104:
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
 	VMOVI $0, V15.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop106:
-	FLDPQ 0(R17), (F24, F25)
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FLDPQ 0(R19), (F24, F25)
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd130c // fmla v12.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd132d // fmla v13.2d, v25.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde130e // fmla v14.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132f // fmla v15.2d, v25.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop106
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip108
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip108
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2216,24 +2216,24 @@ done105:
 	RET
 from111:
 	// 1 rows of 4 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop112:
-	FLDPQ 0(R10), (F24, F25)
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FLDPQ 0(R11), (F24, F25)
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop112
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip114
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip114
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2251,31 +2251,31 @@ from110:
 	CMP $3, R3
 	BGE from115
 	// 2 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop116:
-	FLDPQ 0(R11), (F24, F25)
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FLDPQ 0(R12), (F24, F25)
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop116
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip118
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip118
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2300,11 +2300,11 @@ done117:
 	RET
 from115:
 	// 3 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2312,26 +2312,26 @@ from115:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop119:
-	FLDPQ 0(R12), (F24, F25)
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FLDPQ 0(R13), (F24, F25)
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop119
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip121
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip121
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2369,13 +2369,13 @@ from109:
 	CMP $5, R3
 	BGE from123
 	// 4 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2385,29 +2385,29 @@ from109:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop124:
-	FLDPQ 0(R13), (F24, F25)
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FLDPQ 0(R14), (F24, F25)
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop124
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip126
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip126
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2450,8 +2450,6 @@ done125:
 	RET
 from123:
 	// 5 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -2459,6 +2457,8 @@ from123:
 	MOVD R1, R12
 	ADD R4, R1
 	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2470,32 +2470,32 @@ from123:
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
 	VMOVI $0, V9.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop127:
-	FLDPQ 0(R14), (F24, F25)
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FLDPQ 0(R15), (F24, F25)
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop127
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip129
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip129
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2549,8 +2549,6 @@ from122:
 	CMP $7, R3
 	BGE from130
 	// 6 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -2560,6 +2558,8 @@ from122:
 	MOVD R1, R13
 	ADD R4, R1
 	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2573,35 +2573,35 @@ from122:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop131:
-	FLDPQ 0(R15), (F24, F25)
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FLDPQ 0(R16), (F24, F25)
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop131
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip133
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip133
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2662,8 +2662,6 @@ done132:
 	RET
 from130:
 	// 7 rows of 4 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -2675,6 +2673,8 @@ from130:
 	MOVD R1, R14
 	ADD R4, R1
 	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2690,38 +2690,38 @@ from130:
 	VMOVI $0, V11.B16
 	VMOVI $0, V12.B16
 	VMOVI $0, V13.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop134:
-	FLDPQ 0(R16), (F24, F25)
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FLDPQ 0(R17), (F24, F25)
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1302 // fmla v2.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1323 // fmla v3.2d, v25.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1304 // fmla v4.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1325 // fmla v5.2d, v25.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1306 // fmla v6.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1327 // fmla v7.2d, v25.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb1308 // fmla v8.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1329 // fmla v9.2d, v25.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc130a // fmla v10.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc132b // fmla v11.2d, v25.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd130c // fmla v12.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd132d // fmla v13.2d, v25.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop134
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip136
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip136
 	FLDPQ 0(R2), (F24, F25)
 	VFMLA V31.D2, V0.D2, V24.D2
 	VFMLA V31.D2, V1.D2, V25.D2
@@ -2790,14 +2790,12 @@ skip136:
 done135:
 	RET
 from103:
-	CMP $6, R8
+	CMP $6, R9
 	BGE from137
 	SUBS $8, R3
 	BLT done139
 loop138:
 	// 8 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -2811,6 +2809,8 @@ loop138:
 	MOVD R1, R15
 	ADD R4, R1
 	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -2836,50 +2836,50 @@ loop138:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop140:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVD 32(R17), F26
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FLDPQ 0(R19), (F24, F25)
+	FMOVD 32(R19), F26
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd1312 // fmla v18.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1333 // fmla v19.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1354 // fmla v20.2d, v26.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde1315 // fmla v21.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1336 // fmla v22.2d, v25.2d, v30.d[0]
 	WORD $0x4fde1357 // fmla v23.2d, v26.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop140
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip142
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip142
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3008,27 +3008,27 @@ done139:
 	RET
 from145:
 	// 1 rows of 5 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop146:
-	FLDPQ 0(R10), (F24, F25)
-	FMOVD 32(R10), F26
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FLDPQ 0(R11), (F24, F25)
+	FMOVD 32(R11), F26
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop146
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip148
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip148
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3051,9 +3051,9 @@ from144:
 	CMP $3, R3
 	BGE from149
 	// 2 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3061,26 +3061,26 @@ from144:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop150:
-	FLDPQ 0(R11), (F24, F25)
-	FMOVD 32(R11), F26
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FLDPQ 0(R12), (F24, F25)
+	FMOVD 32(R12), F26
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop150
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip152
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip152
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3115,11 +3115,11 @@ done151:
 	RET
 from149:
 	// 3 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3130,30 +3130,30 @@ from149:
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop153:
-	FLDPQ 0(R12), (F24, F25)
-	FMOVD 32(R12), F26
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FLDPQ 0(R13), (F24, F25)
+	FMOVD 32(R13), F26
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop153
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip155
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip155
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3206,13 +3206,13 @@ from143:
 	CMP $5, R3
 	BGE from157
 	// 4 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3226,34 +3226,34 @@ from143:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop158:
-	FLDPQ 0(R13), (F24, F25)
-	FMOVD 32(R13), F26
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FLDPQ 0(R14), (F24, F25)
+	FMOVD 32(R14), F26
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop158
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip160
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip160
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3316,8 +3316,6 @@ done159:
 	RET
 from157:
 	// 5 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -3325,6 +3323,8 @@ from157:
 	MOVD R1, R12
 	ADD R4, R1
 	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3341,38 +3341,38 @@ from157:
 	VMOVI $0, V12.B16
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop161:
-	FLDPQ 0(R14), (F24, F25)
-	FMOVD 32(R14), F26
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FLDPQ 0(R15), (F24, F25)
+	FMOVD 32(R15), F26
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop161
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip163
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip163
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3451,8 +3451,6 @@ from156:
 	CMP $7, R3
 	BGE from164
 	// 6 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -3462,6 +3460,8 @@ from156:
 	MOVD R1, R13
 	ADD R4, R1
 	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3481,42 +3481,42 @@ from156:
 	VMOVI $0, V15.B16
 	VMOVI $0, V16.B16
 	VMOVI $0, V17.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop165:
-	FLDPQ 0(R15), (F24, F25)
-	FMOVD 32(R15), F26
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FLDPQ 0(R16), (F24, F25)
+	FMOVD 32(R16), F26
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop165
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip167
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip167
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3607,8 +3607,6 @@ done166:
 	RET
 from164:
 	// 7 rows of 5 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -3620,6 +3618,8 @@ from164:
 	MOVD R1, R14
 	ADD R4, R1
 	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3642,46 +3642,46 @@ from164:
 	VMOVI $0, V18.B16
 	VMOVI $0, V19.B16
 	VMOVI $0, V20.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop168:
-	FLDPQ 0(R16), (F24, F25)
-	FMOVD 32(R16), F26
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FLDPQ 0(R17), (F24, F25)
+	FMOVD 32(R17), F26
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd1312 // fmla v18.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1333 // fmla v19.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1354 // fmla v20.2d, v26.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop168
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip170
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip170
 	FLDPQ 0(R2), (F24, F25)
 	FMOVD 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -3789,8 +3789,6 @@ from137:
 	BLT done172
 loop171:
 	// 8 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -3804,6 +3802,8 @@ loop171:
 	MOVD R1, R15
 	ADD R4, R1
 	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -3829,50 +3829,50 @@ loop171:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD (tile_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile_k)(R0), R20
+	MOVD (tile64_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile64_k)(R0), R21
 loop173:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVQ 32(R17), F26
-	ADD R6, R17
-	FMOVD (R9)(R19), F27
+	FLDPQ 0(R19), (F24, F25)
+	FMOVQ 32(R19), F26
+	ADD R6, R19
+	FMOVD (R10)(R20), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R19), F28
+	FMOVD (R11)(R20), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R19), F29
+	FMOVD (R12)(R20), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R19), F30
+	FMOVD (R13)(R20), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R19), F27
+	FMOVD (R14)(R20), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R19), F28
+	FMOVD (R15)(R20), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	FMOVD (R15)(R19), F29
+	FMOVD (R16)(R20), F29
 	WORD $0x4fdd1312 // fmla v18.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1333 // fmla v19.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1354 // fmla v20.2d, v26.2d, v29.d[0]
-	FMOVD (R16)(R19), F30
+	FMOVD (R17)(R20), F30
 	WORD $0x4fde1315 // fmla v21.2d, v24.2d, v30.d[0]
 	WORD $0x4fde1336 // fmla v22.2d, v25.2d, v30.d[0]
 	WORD $0x4fde1357 // fmla v23.2d, v26.2d, v30.d[0]
-	ADD R5, R19
-	SUBS $1, R20
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop173
-	MOVBU (tile_add)(R0), R21
-	CBZ R21, skip175
+	MOVBU (tile64_add)(R0), R22
+	CBZ R22, skip175
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4001,27 +4001,27 @@ done172:
 	RET
 from178:
 	// 1 rows of 6 values
-	MOVD R1, R9
+	MOVD R1, R10
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
-	MOVD (tile_b)(R0), R10
-	MOVD ZR, R11
-	MOVD (tile_k)(R0), R12
+	MOVD (tile64_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile64_k)(R0), R13
 loop179:
-	FLDPQ 0(R10), (F24, F25)
-	FMOVQ 32(R10), F26
-	ADD R6, R10
-	FMOVD (R9)(R11), F27
+	FLDPQ 0(R11), (F24, F25)
+	FMOVQ 32(R11), F26
+	ADD R6, R11
+	FMOVD (R10)(R12), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	ADD R5, R11
-	SUBS $1, R12
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop179
-	MOVBU (tile_add)(R0), R13
-	CBZ R13, skip181
+	MOVBU (tile64_add)(R0), R14
+	CBZ R14, skip181
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4044,9 +4044,9 @@ from177:
 	CMP $3, R3
 	BGE from182
 	// 2 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4054,26 +4054,26 @@ from177:
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
-	MOVD (tile_b)(R0), R11
-	MOVD ZR, R12
-	MOVD (tile_k)(R0), R13
+	MOVD (tile64_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile64_k)(R0), R14
 loop183:
-	FLDPQ 0(R11), (F24, F25)
-	FMOVQ 32(R11), F26
-	ADD R6, R11
-	FMOVD (R9)(R12), F27
+	FLDPQ 0(R12), (F24, F25)
+	FMOVQ 32(R12), F26
+	ADD R6, R12
+	FMOVD (R10)(R13), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R12), F28
+	FMOVD (R11)(R13), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	ADD R5, R12
-	SUBS $1, R13
+	ADD R5, R13
+	SUBS $1, R14
 	BGT loop183
-	MOVBU (tile_add)(R0), R14
-	CBZ R14, skip185
+	MOVBU (tile64_add)(R0), R15
+	CBZ R15, skip185
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4108,11 +4108,11 @@ done184:
 	RET
 from182:
 	// 3 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4123,30 +4123,30 @@ from182:
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
 	VMOVI $0, V8.B16
-	MOVD (tile_b)(R0), R12
-	MOVD ZR, R13
-	MOVD (tile_k)(R0), R14
+	MOVD (tile64_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile64_k)(R0), R15
 loop186:
-	FLDPQ 0(R12), (F24, F25)
-	FMOVQ 32(R12), F26
-	ADD R6, R12
-	FMOVD (R9)(R13), F27
+	FLDPQ 0(R13), (F24, F25)
+	FMOVQ 32(R13), F26
+	ADD R6, R13
+	FMOVD (R10)(R14), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R13), F28
+	FMOVD (R11)(R14), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R13), F29
+	FMOVD (R12)(R14), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	ADD R5, R13
-	SUBS $1, R14
+	ADD R5, R14
+	SUBS $1, R15
 	BGT loop186
-	MOVBU (tile_add)(R0), R15
-	CBZ R15, skip188
+	MOVBU (tile64_add)(R0), R16
+	CBZ R16, skip188
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4199,13 +4199,13 @@ from176:
 	CMP $5, R3
 	BGE from190
 	// 4 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
 	ADD R4, R1
 	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4219,34 +4219,34 @@ from176:
 	VMOVI $0, V9.B16
 	VMOVI $0, V10.B16
 	VMOVI $0, V11.B16
-	MOVD (tile_b)(R0), R13
-	MOVD ZR, R14
-	MOVD (tile_k)(R0), R15
+	MOVD (tile64_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile64_k)(R0), R16
 loop191:
-	FLDPQ 0(R13), (F24, F25)
-	FMOVQ 32(R13), F26
-	ADD R6, R13
-	FMOVD (R9)(R14), F27
+	FLDPQ 0(R14), (F24, F25)
+	FMOVQ 32(R14), F26
+	ADD R6, R14
+	FMOVD (R10)(R15), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R14), F28
+	FMOVD (R11)(R15), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R14), F29
+	FMOVD (R12)(R15), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R14), F30
+	FMOVD (R13)(R15), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	ADD R5, R14
-	SUBS $1, R15
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop191
-	MOVBU (tile_add)(R0), R16
-	CBZ R16, skip193
+	MOVBU (tile64_add)(R0), R17
+	CBZ R17, skip193
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4309,8 +4309,6 @@ done192:
 	RET
 from190:
 	// 5 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -4318,6 +4316,8 @@ from190:
 	MOVD R1, R12
 	ADD R4, R1
 	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4334,38 +4334,38 @@ from190:
 	VMOVI $0, V12.B16
 	VMOVI $0, V13.B16
 	VMOVI $0, V14.B16
-	MOVD (tile_b)(R0), R14
-	MOVD ZR, R15
-	MOVD (tile_k)(R0), R16
+	MOVD (tile64_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile64_k)(R0), R17
 loop194:
-	FLDPQ 0(R14), (F24, F25)
-	FMOVQ 32(R14), F26
-	ADD R6, R14
-	FMOVD (R9)(R15), F27
+	FLDPQ 0(R15), (F24, F25)
+	FMOVQ 32(R15), F26
+	ADD R6, R15
+	FMOVD (R10)(R16), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R15), F28
+	FMOVD (R11)(R16), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R15), F29
+	FMOVD (R12)(R16), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R15), F30
+	FMOVD (R13)(R16), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R15), F27
+	FMOVD (R14)(R16), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	ADD R5, R15
-	SUBS $1, R16
+	ADD R5, R16
+	SUBS $1, R17
 	BGT loop194
-	MOVBU (tile_add)(R0), R17
-	CBZ R17, skip196
+	MOVBU (tile64_add)(R0), R19
+	CBZ R19, skip196
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4444,8 +4444,6 @@ from189:
 	CMP $7, R3
 	BGE from197
 	// 6 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -4455,6 +4453,8 @@ from189:
 	MOVD R1, R13
 	ADD R4, R1
 	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4474,42 +4474,42 @@ from189:
 	VMOVI $0, V15.B16
 	VMOVI $0, V16.B16
 	VMOVI $0, V17.B16
-	MOVD (tile_b)(R0), R15
-	MOVD ZR, R16
-	MOVD (tile_k)(R0), R17
+	MOVD (tile64_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile64_k)(R0), R19
 loop198:
-	FLDPQ 0(R15), (F24, F25)
-	FMOVQ 32(R15), F26
-	ADD R6, R15
-	FMOVD (R9)(R16), F27
+	FLDPQ 0(R16), (F24, F25)
+	FMOVQ 32(R16), F26
+	ADD R6, R16
+	FMOVD (R10)(R17), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R16), F28
+	FMOVD (R11)(R17), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R16), F29
+	FMOVD (R12)(R17), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R16), F30
+	FMOVD (R13)(R17), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R16), F27
+	FMOVD (R14)(R17), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R16), F28
+	FMOVD (R15)(R17), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	ADD R5, R16
-	SUBS $1, R17
+	ADD R5, R17
+	SUBS $1, R19
 	BGT loop198
-	MOVBU (tile_add)(R0), R19
-	CBZ R19, skip200
+	MOVBU (tile64_add)(R0), R20
+	CBZ R20, skip200
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -4600,8 +4600,6 @@ done199:
 	RET
 from197:
 	// 7 rows of 6 values
-	MOVD R1, R9
-	ADD R4, R1
 	MOVD R1, R10
 	ADD R4, R1
 	MOVD R1, R11
@@ -4613,6 +4611,8 @@ from197:
 	MOVD R1, R14
 	ADD R4, R1
 	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
 	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
@@ -4635,46 +4635,46 @@ from197:
 	VMOVI $0, V18.B16
 	VMOVI $0, V19.B16
 	VMOVI $0, V20.B16
-	MOVD (tile_b)(R0), R16
-	MOVD ZR, R17
-	MOVD (tile_k)(R0), R19
+	MOVD (tile64_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile64_k)(R0), R20
 loop201:
-	FLDPQ 0(R16), (F24, F25)
-	FMOVQ 32(R16), F26
-	ADD R6, R16
-	FMOVD (R9)(R17), F27
+	FLDPQ 0(R17), (F24, F25)
+	FMOVQ 32(R17), F26
+	ADD R6, R17
+	FMOVD (R10)(R19), F27
 	WORD $0x4fdb1300 // fmla v0.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb1321 // fmla v1.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb1342 // fmla v2.2d, v26.2d, v27.d[0]
-	FMOVD (R10)(R17), F28
+	FMOVD (R11)(R19), F28
 	WORD $0x4fdc1303 // fmla v3.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1324 // fmla v4.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1345 // fmla v5.2d, v26.2d, v28.d[0]
-	FMOVD (R11)(R17), F29
+	FMOVD (R12)(R19), F29
 	WORD $0x4fdd1306 // fmla v6.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1327 // fmla v7.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1348 // fmla v8.2d, v26.2d, v29.d[0]
-	FMOVD (R12)(R17), F30
+	FMOVD (R13)(R19), F30
 	WORD $0x4fde1309 // fmla v9.2d, v24.2d, v30.d[0]
 	WORD $0x4fde132a // fmla v10.2d, v25.2d, v30.d[0]
 	WORD $0x4fde134b // fmla v11.2d, v26.2d, v30.d[0]
-	FMOVD (R13)(R17), F27
+	FMOVD (R14)(R19), F27
 	WORD $0x4fdb130c // fmla v12.2d, v24.2d, v27.d[0]
 	WORD $0x4fdb132d // fmla v13.2d, v25.2d, v27.d[0]
 	WORD $0x4fdb134e // fmla v14.2d, v26.2d, v27.d[0]
-	FMOVD (R14)(R17), F28
+	FMOVD (R15)(R19), F28
 	WORD $0x4fdc130f // fmla v15.2d, v24.2d, v28.d[0]
 	WORD $0x4fdc1330 // fmla v16.2d, v25.2d, v28.d[0]
 	WORD $0x4fdc1351 // fmla v17.2d, v26.2d, v28.d[0]
-	FMOVD (R15)(R17), F29
+	FMOVD (R16)(R19), F29
 	WORD $0x4fdd1312 // fmla v18.2d, v24.2d, v29.d[0]
 	WORD $0x4fdd1333 // fmla v19.2d, v25.2d, v29.d[0]
 	WORD $0x4fdd1354 // fmla v20.2d, v26.2d, v29.d[0]
-	ADD R5, R17
-	SUBS $1, R19
+	ADD R5, R19
+	SUBS $1, R20
 	BGT loop201
-	MOVBU (tile_add)(R0), R20
-	CBZ R20, skip203
+	MOVBU (tile64_add)(R0), R21
+	CBZ R21, skip203
 	FLDPQ 0(R2), (F24, F25)
 	FMOVQ 32(R2), F26
 	VFMLA V31.D2, V0.D2, V24.D2
@@ -6456,24 +6456,24 @@ done159:
 	FSTPQ (F14, F15), 224(R0)
 	RET
 
-// func sparseStripNEON(s *sparseStrip) (ok bool)
+// func sparseStripNEON(s *sparseStrip64) (ok bool)
 TEXT ·sparseStripNEON(SB), NOSPLIT, $0-9
 	MOVD s+0(FP), R0
-	MOVD (sparseStrip_c)(R0), R1
-	MOVD (sparseStrip_b)(R0), R2
-	MOVD (sparseStrip_idx)(R0), R3
-	MOVD (sparseStrip_val)(R0), R4
-	MOVD (sparseStrip_lo)(R0), R5
-	MOVD (sparseStrip_hi)(R0), R6
-	MOVD (sparseStrip_lo+8)(R0), R7
-	MOVD (sparseStrip_k)(R0), R8
-	MOVD (sparseStrip_brs)(R0), R9
+	MOVD (sparseStrip64_c)(R0), R1
+	MOVD (sparseStrip64_b)(R0), R2
+	MOVD (sparseStrip64_idx)(R0), R3
+	MOVD (sparseStrip64_val)(R0), R4
+	MOVD (sparseStrip64_lo)(R0), R5
+	MOVD (sparseStrip64_hi)(R0), R6
+	MOVD (sparseStrip64_lo+8)(R0), R7
+	MOVD (sparseStrip64_k)(R0), R8
+	MOVD (sparseStrip64_brs)(R0), R9
 	LSL $3, R9
-	MOVD (sparseStrip_crs)(R0), R10
+	MOVD (sparseStrip64_crs)(R0), R10
 	LSL $3, R10
-	MOVBU (sparseStrip_add)(R0), R11
+	MOVBU (sparseStrip64_add)(R0), R11
 	MOVD $1, R15
-	MOVD (sparseStrip_n)(R0), R16
+	MOVD (sparseStrip64_n)(R0), R16
 	CMP $17, R16
 	BGE from2
 	CMP $9, R16
@@ -11724,26 +11724,26 @@ loop13:
 skip12:
 	RET
 
-// func routeNEON(r *routing)
+// func routeNEON(r *routing64)
 TEXT ·routeNEON(SB), NOSPLIT, $0-8
 	MOVD r+0(FP), R0
-	MOVD (routing_dst)(R0), R1
-	MOVD (routing_x)(R0), R2
-	MOVD (routing_top)(R0), R3
-	MOVD (routing_v)(R0), R4
-	MOVD (routing_channels)(R0), R5
+	MOVD (routing64_dst)(R0), R1
+	MOVD (routing64_x)(R0), R2
+	MOVD (routing64_top)(R0), R3
+	MOVD (routing64_v)(R0), R4
+	MOVD (routing64_channels)(R0), R5
 	LSL $3, R5
-	MOVD (routing_down)(R0), R6
+	MOVD (routing64_down)(R0), R6
 	LSL $3, R6
-	MOVBU (routing_uniform)(R0), R7
+	MOVBU (routing64_uniform)(R0), R7
 	MOVD ZR, R8
-	MOVD (routing_width)(R0), R9
+	MOVD (routing64_width)(R0), R9
 	MUL R5, R9
 	VMOVI $0, V17.B16
-	MOVD (routing_across)(R0), R10
+	MOVD (routing64_across)(R0), R10
 loop1:
 	MOVD R8, R11
-	MOVD (routing_channels)(R0), R12
+	MOVD (routing64_channels)(R0), R12
 	SUBS $8, R12
 	BLT done3
 loop2:
@@ -11777,11 +11777,11 @@ done4:
 	WORD $0x4e71e4f0 // fcmeq v16.2d, v7.2d, v17.2d
 	WORD $0x4e701d6b // bic v11.16b, v11.16b, v16.16b
 	MOVD R11, R13
-	MOVD (routing_height)(R0), R14
+	MOVD (routing64_height)(R0), R14
 loop6:
 	ADD R13, R2, R15
 	ADD R13, R1, R16
-	MOVD (routing_width)(R0), R17
+	MOVD (routing64_width)(R0), R17
 loop7:
 	FLDPQ 0(R15), (F12, F13)
 	FLDPQ 32(R15), (F14, F15)
@@ -11835,11 +11835,11 @@ done9:
 	WORD $0x4e71e4b0 // fcmeq v16.2d, v5.2d, v17.2d
 	WORD $0x4e701d29 // bic v9.16b, v9.16b, v16.16b
 	MOVD R11, R13
-	MOVD (routing_height)(R0), R14
+	MOVD (routing64_height)(R0), R14
 loop11:
 	ADD R13, R2, R15
 	ADD R13, R1, R16
-	MOVD (routing_width)(R0), R17
+	MOVD (routing64_width)(R0), R17
 loop12:
 	FLDPQ 0(R15), (F12, F13)
 	WORD $0x4e60e58c // fcmeq v12.2d, v12.2d, v0.2d
@@ -11875,11 +11875,11 @@ done14:
 	WORD $0x4e71e490 // fcmeq v16.2d, v4.2d, v17.2d
 	WORD $0x4e701d08 // bic v8.16b, v8.16b, v16.16b
 	MOVD R11, R13
-	MOVD (routing_height)(R0), R14
+	MOVD (routing64_height)(R0), R14
 loop16:
 	ADD R13, R2, R15
 	ADD R13, R1, R16
-	MOVD (routing_width)(R0), R17
+	MOVD (routing64_width)(R0), R17
 loop17:
 	FMOVQ 0(R15), F12
 	WORD $0x4e60e58c // fcmeq v12.2d, v12.2d, v0.2d
@@ -11911,11 +11911,11 @@ done19:
 	WORD $0x4e71e490 // fcmeq v16.2d, v4.2d, v17.2d
 	WORD $0x4e701d08 // bic v8.16b, v8.16b, v16.16b
 	MOVD R11, R13
-	MOVD (routing_height)(R0), R14
+	MOVD (routing64_height)(R0), R14
 loop21:
 	ADD R13, R2, R15
 	ADD R13, R1, R16
-	MOVD (routing_width)(R0), R17
+	MOVD (routing64_width)(R0), R17
 loop22:
 	FMOVD 0(R15), F12
 	WORD $0x4e60e58c // fcmeq v12.2d, v12.2d, v0.2d
@@ -20718,26 +20718,18 @@ skip290:
 	MOVD R13, held+16(FP)
 	RET
 
-// func narrowNEON(dst *float32, src *float64, rows, cols, drs, srs int)
-TEXT ·narrowNEON(SB), NOSPLIT, $0-48
+// func narrowNEON(dst *float32, src *float64, n int)
+TEXT ·narrowNEON(SB), NOSPLIT, $0-24
 	MOVD dst+0(FP), R0
 	MOVD src+8(FP), R1
-	MOVD drs+32(FP), R2
-	LSL $2, R2
-	MOVD srs+40(FP), R3
-	LSL $3, R3
-	MOVD rows+16(FP), R4
+	MOVD n+16(FP), R2
+	SUBS $16, R2
+	BLT done2
 loop1:
-	MOVD R0, R5
-	MOVD R1, R6
-	MOVD cols+24(FP), R7
-	SUBS $16, R7
-	BLT done3
-loop2:
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 32(R6), (F2, F3)
-	FLDPQ 64(R6), (F4, F5)
-	FLDPQ 96(R6), (F6, F7)
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	FLDPQ 64(R1), (F4, F5)
+	FLDPQ 96(R1), (F6, F7)
 	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
 	WORD $0x4e616828 // fcvtn2 v8.4s, v1.2d
 	WORD $0x0e616849 // fcvtn v9.2s, v2.2d
@@ -20746,51 +20738,47 @@ loop2:
 	WORD $0x4e6168aa // fcvtn2 v10.4s, v5.2d
 	WORD $0x0e6168cb // fcvtn v11.2s, v6.2d
 	WORD $0x4e6168eb // fcvtn2 v11.4s, v7.2d
-	FSTPQ (F8, F9), 0(R5)
-	FSTPQ (F10, F11), 32(R5)
-	ADD $64, R5
-	ADD $128, R6
-	SUBS $16, R7
-	BGE loop2
-done3:
-	ADD $16, R7
-	TBZ $3, R7, skip4
-	FLDPQ 0(R6), (F0, F1)
-	FLDPQ 32(R6), (F2, F3)
+	FSTPQ (F8, F9), 0(R0)
+	FSTPQ (F10, F11), 32(R0)
+	ADD $64, R0
+	ADD $128, R1
+	SUBS $16, R2
+	BGE loop1
+done2:
+	ADD $16, R2
+	TBZ $3, R2, skip3
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
 	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
 	WORD $0x4e616828 // fcvtn2 v8.4s, v1.2d
 	WORD $0x0e616849 // fcvtn v9.2s, v2.2d
 	WORD $0x4e616869 // fcvtn2 v9.4s, v3.2d
-	FSTPQ (F8, F9), 0(R5)
-	ADD $32, R5
-	ADD $64, R6
-skip4:
-	TBZ $2, R7, skip5
-	FLDPQ 0(R6), (F0, F1)
+	FSTPQ (F8, F9), 0(R0)
+	ADD $32, R0
+	ADD $64, R1
+skip3:
+	TBZ $2, R2, skip4
+	FLDPQ 0(R1), (F0, F1)
 	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
 	WORD $0x4e616828 // fcvtn2 v8.4s, v1.2d
-	FMOVQ F8, 0(R5)
-	ADD $16, R5
-	ADD $32, R6
+	FMOVQ F8, 0(R0)
+	ADD $16, R0
+	ADD $32, R1
+skip4:
+	TBZ $1, R2, skip5
+	FMOVQ 0(R1), F0
+	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
+	FMOVD F8, 0(R0)
+	ADD $8, R0
+	ADD $16, R1
 skip5:
-	TBZ $1, R7, skip6
-	FMOVQ 0(R6), F0
+	TBZ $0, R2, skip6
+	FMOVD 0(R1), F0
 	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
-	FMOVD F8, 0(R5)
-	ADD $8, R5
-	ADD $16, R6
+	FMOVS F8, 0(R0)
+	ADD $4, R0
+	ADD $8, R1
 skip6:
-	TBZ $0, R7, skip7
-	FMOVD 0(R6), F0
-	WORD $0x0e616808 // fcvtn v8.2s, v0.2d
-	FMOVS F8, 0(R5)
-	ADD $4, R5
-	ADD $8, R6
-skip7:
-	ADD R2, R0
-	ADD R3, R1
-	SUBS $1, R4
-	BGT loop1
 	RET
 
 // func widenNEON(dst *float64, src *float32, n int)
@@ -20862,38 +20850,43 @@ TEXT ·tile32NEON(SB), NOSPLIT, $0-8
 	MOVD (tile32_a)(R0), R1
 	MOVD (tile32_c)(R0), R2
 	MOVD (tile32_m)(R0), R3
-	MOVD (tile32_ars)(R0), R5
+	MOVD (tile32_ars)(R0), R4
+	LSL $2, R4
+	MOVD (tile32_acs)(R0), R5
 	LSL $2, R5
-	MOVD (tile32_acs)(R0), R6
+	MOVD (tile32_brs)(R0), R6
 	LSL $2, R6
 	MOVD (tile32_crs)(R0), R7
-	LSL $3, R7
-	MOVD (tile32_n)(R0), R8
-	CMP $7, R8
+	LSL $2, R7
+	MOVD $(tile32_alpha)(R0), R8
+	VLD1R (R8), [V31.S4]
+	MOVD (tile32_n)(R0), R9
+	CMP $7, R9
 	BGE from1
-	CMP $4, R8
+	CMP $4, R9
 	BGE from2
-	CMP $2, R8
+	CMP $2, R9
 	BGE from3
-	MOVD $16, R4
-tile4:
-	// 8 rows of 4 values
-	MOVD R1, R9
-	ADD R5, R1
+	SUBS $8, R3
+	BLT done5
+loop4:
+	// 8 rows of 1 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R15
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -20902,949 +20895,481 @@ tile4:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
 loop6:
-	FMOVQ 0(R17), F24
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
-	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
+	FMOVS 0(R19), F24
 	ADD R6, R19
-	SUBS $1, R20
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
 	BGT loop6
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip8
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip8
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVD 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V7.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 	B done7
 skip8:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVD F24, 0(R2)
-	SUBS $1, R3
-	BEQ done5
+	WORD $0x6e3fdcf8 // fmul v24.4s, v7.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 done7:
-	B tile4
+	SUBS $8, R3
+	BGE loop4
 done5:
-	RET
-from3:
-	CMP $3, R8
+	ADD $8, R3
+	CMP $4, R3
 	BGE from9
-	MOVD $16, R4
-tile10:
-	// 8 rows of 4 values
-	MOVD R1, R9
-	ADD R5, R1
+	CMP $2, R3
+	BGE from10
+	CMP $1, R3
+	BGE from11
+	RET
+from11:
+	// 1 rows of 1 values
 	MOVD R1, R10
-	ADD R5, R1
-	MOVD R1, R11
-	ADD R5, R1
-	MOVD R1, R12
-	ADD R5, R1
-	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
-	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
 loop12:
-	FMOVQ 0(R17), F24
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	FMOVS 0(R11), F24
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
+	ADD R5, R12
+	SUBS $1, R13
 	BGT loop12
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip14
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVQ 0(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip14
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 	B done13
 skip14:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
-	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVQ F24, 0(R2)
-	SUBS $1, R3
-	BEQ done11
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 done13:
-	B tile10
-done11:
+	RET
+from10:
+	CMP $3, R3
+	BGE from15
+	// 2 rows of 1 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop16:
+	FMOVS 0(R12), F24
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop16
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip18
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	B done17
+skip18:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+done17:
+	RET
+from15:
+	// 3 rows of 1 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop19:
+	FMOVS 0(R13), F24
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop19
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip21
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	B done20
+skip21:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+done20:
 	RET
 from9:
-	MOVD $16, R4
-tile15:
-	// 8 rows of 4 values
-	MOVD R1, R9
-	ADD R5, R1
+	CMP $6, R3
+	BGE from22
+	CMP $5, R3
+	BGE from23
+	// 4 rows of 1 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop17:
-	FMOVQ 0(R17), F24
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop24:
+	FMOVS 0(R14), F24
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
+	FMOVS (R11)(R15), F28
 	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
+	FMOVS (R12)(R15), F29
 	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
+	FMOVS (R13)(R15), F30
 	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop17
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip19
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop24
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip26
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	B done25
+skip26:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FMOVQ 0(R2), F26
-	FMOVD 16(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	B done18
-skip19:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FMOVQ F24, 0(R2)
-	FMOVD F25, 16(R2)
-	SUBS $1, R3
-	BEQ done16
-	ADD R7, R2
-done18:
-	B tile15
-done16:
+done25:
 	RET
-from2:
-	CMP $5, R8
-	BGE from20
-	MOVD $16, R4
-tile21:
-	// 8 rows of 4 values
-	MOVD R1, R9
-	ADD R5, R1
+from23:
+	// 5 rows of 1 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
 	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop23:
-	FMOVQ 0(R17), F24
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop27:
+	FMOVS 0(R15), F24
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
+	FMOVS (R11)(R16), F28
 	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
+	FMOVS (R12)(R16), F29
 	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
+	FMOVS (R13)(R16), F30
 	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
+	FMOVS (R14)(R16), F27
 	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop23
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip25
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop27
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip29
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	B done28
+skip29:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	B done24
-skip25:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 0(R2)
-	SUBS $1, R3
-	BEQ done22
-	ADD R7, R2
-done24:
-	B tile21
-done22:
-	RET
-from20:
-	CMP $6, R8
-	BGE from26
-	MOVD $32, R4
-tile27:
-	// 8 rows of 8 values
-	MOVD R1, R9
-	ADD R5, R1
-	MOVD R1, R10
-	ADD R5, R1
-	MOVD R1, R11
-	ADD R5, R1
-	MOVD R1, R12
-	ADD R5, R1
-	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
-	VMOVI $0, V0.B16
-	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop29:
-	FLDPQ 0(R17), (F24, F25)
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
-	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop29
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip31
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	FMOVD 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	B done30
-skip31:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	FMOVD F24, 32(R2)
-	SUBS $1, R3
-	BEQ done28
-	ADD R7, R2
-done30:
-	B tile27
 done28:
 	RET
-from26:
-	MOVD $32, R4
-tile32:
-	// 8 rows of 8 values
-	MOVD R1, R9
-	ADD R5, R1
+from22:
+	CMP $7, R3
+	BGE from30
+	// 6 rows of 1 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R15
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop31:
+	FMOVS 0(R16), F24
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop31
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	B done32
+skip33:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVS F24, 0(R2)
+	ADD R7, R2
+done32:
+	RET
+from30:
+	// 7 rows of 1 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
 	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -21852,248 +21377,107 @@ tile32:
 	VMOVI $0, V4.B16
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
 	MOVD (tile32_b)(R0), R17
 	MOVD ZR, R19
 	MOVD (tile32_k)(R0), R20
 loop34:
-	FLDPQ 0(R17), (F24, F25)
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	FMOVS 0(R17), F24
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
-	ADD R6, R19
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	ADD R5, R19
 	SUBS $1, R20
 	BGT loop34
 	MOVBU (tile32_add)(R0), R21
 	CBZ R21, skip36
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	FMOVQ 32(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	FMOVS 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 	B done35
 skip36:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	FMOVQ F24, 32(R2)
-	SUBS $1, R3
-	BEQ done33
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVS F24, 0(R2)
 	ADD R7, R2
 done35:
-	B tile32
-done33:
 	RET
-from1:
-	CMP $10, R8
+from3:
+	CMP $3, R9
 	BGE from37
-	CMP $8, R8
-	BGE from38
-	MOVD $32, R4
-tile39:
-	// 8 rows of 8 values
-	MOVD R1, R9
-	ADD R5, R1
+	SUBS $8, R3
+	BLT done39
+loop38:
+	// 8 rows of 2 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R15
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -22102,1234 +21486,5519 @@ tile39:
 	VMOVI $0, V5.B16
 	VMOVI $0, V6.B16
 	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop41:
-	FLDPQ 0(R17), (F24, F25)
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
-	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop40:
+	FMOVD 0(R19), F24
 	ADD R6, R19
-	SUBS $1, R20
-	BGT loop41
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip43
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop40
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip42
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FMOVQ 32(R2), F26
-	FMOVD 48(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V7.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	B done42
-skip43:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	B done41
+skip42:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FMOVQ F24, 32(R2)
-	FMOVD F25, 48(R2)
-	SUBS $1, R3
-	BEQ done40
+	WORD $0x6e3fdcf8 // fmul v24.4s, v7.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-done42:
-	B tile39
-done40:
-	RET
-from38:
-	CMP $9, R8
+done41:
+	SUBS $8, R3
+	BGE loop38
+done39:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from43
+	CMP $2, R3
 	BGE from44
-	MOVD $32, R4
-tile45:
-	// 8 rows of 8 values
-	MOVD R1, R9
-	ADD R5, R1
+	CMP $1, R3
+	BGE from45
+	RET
+from45:
+	// 1 rows of 2 values
 	MOVD R1, R10
-	ADD R5, R1
-	MOVD R1, R11
-	ADD R5, R1
-	MOVD R1, R12
-	ADD R5, R1
-	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
-	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop47:
-	FLDPQ 0(R17), (F24, F25)
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop46:
+	FMOVD 0(R11), F24
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop47
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip49
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop46
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip48
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
+	B done47
+skip48:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	B done48
-skip49:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FSTPQ (F24, F25), 32(R2)
-	SUBS $1, R3
-	BEQ done46
-	ADD R7, R2
-done48:
-	B tile45
-done46:
+done47:
 	RET
 from44:
-	MOVD $48, R4
-tile50:
-	// 8 rows of 12 values
-	MOVD R1, R9
-	ADD R5, R1
+	CMP $3, R3
+	BGE from49
+	// 2 rows of 2 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
-	MOVD R1, R12
-	ADD R5, R1
-	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
-	VMOVI $0, V2.B16
-	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
-	VMOVI $0, V16.B16
-	VMOVI $0, V17.B16
-	VMOVI $0, V18.B16
-	VMOVI $0, V19.B16
-	VMOVI $0, V20.B16
-	VMOVI $0, V21.B16
-	VMOVI $0, V22.B16
-	VMOVI $0, V23.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop52:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVQ 32(R17), F26
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop50:
+	FMOVD 0(R12), F24
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
-	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
-	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
-	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
-	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
-	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
-	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
-	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop52
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip54
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop50
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip52
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
+	B done51
+skip52:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	FMOVD 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	B done53
-skip54:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	FMOVD F24, 64(R2)
-	SUBS $1, R3
-	BEQ done51
-	ADD R7, R2
-done53:
-	B tile50
 done51:
 	RET
-from37:
-	CMP $11, R8
-	BGE from55
-	MOVD $48, R4
-tile56:
-	// 8 rows of 12 values
-	MOVD R1, R9
-	ADD R5, R1
+from49:
+	// 3 rows of 2 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop53:
+	FMOVD 0(R13), F24
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop53
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip55
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	B done54
+skip55:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+done54:
+	RET
+from43:
+	CMP $6, R3
+	BGE from56
+	CMP $5, R3
+	BGE from57
+	// 4 rows of 2 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
-	MOVD R1, R14
-	ADD R5, R1
-	MOVD R1, R15
-	ADD R5, R1
-	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
 	VMOVI $0, V3.B16
-	VMOVI $0, V4.B16
-	VMOVI $0, V5.B16
-	VMOVI $0, V6.B16
-	VMOVI $0, V7.B16
-	VMOVI $0, V8.B16
-	VMOVI $0, V9.B16
-	VMOVI $0, V10.B16
-	VMOVI $0, V11.B16
-	VMOVI $0, V12.B16
-	VMOVI $0, V13.B16
-	VMOVI $0, V14.B16
-	VMOVI $0, V15.B16
-	VMOVI $0, V16.B16
-	VMOVI $0, V17.B16
-	VMOVI $0, V18.B16
-	VMOVI $0, V19.B16
-	VMOVI $0, V20.B16
-	VMOVI $0, V21.B16
-	VMOVI $0, V22.B16
-	VMOVI $0, V23.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
 loop58:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVQ 32(R17), F26
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	FMOVD 0(R14), F24
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
-	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
-	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
-	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
-	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
-	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
-	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
-	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
-	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
-	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
-	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
-	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
-	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
-	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
-	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
-	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
-	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
-	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
-	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
-	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
 	BGT loop58
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip60
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip60
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	FMOVQ 64(R2), F26
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
 	ADD R7, R2
 	B done59
 skip60:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
-	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	FMOVQ F24, 64(R2)
-	SUBS $1, R3
-	BEQ done57
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
 	ADD R7, R2
 done59:
-	B tile56
-done57:
 	RET
-from55:
-	CMP $12, R8
-	BGE from61
-	MOVD $48, R4
-tile62:
-	// 8 rows of 12 values
-	MOVD R1, R9
-	ADD R5, R1
+from57:
+	// 5 rows of 2 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop61:
+	FMOVD 0(R15), F24
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop61
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip63
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	B done62
+skip63:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+done62:
+	RET
+from56:
+	CMP $7, R3
+	BGE from64
+	// 6 rows of 2 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
 	MOVD R1, R15
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop65:
+	FMOVD 0(R16), F24
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop65
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip67
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	B done66
+skip67:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+done66:
+	RET
+from64:
+	// 7 rows of 2 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
 	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop68:
+	FMOVD 0(R17), F24
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop68
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip70
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	B done69
+skip70:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVD F24, 0(R2)
+	ADD R7, R2
+done69:
+	RET
+from37:
+	SUBS $8, R3
+	BLT done72
+loop71:
+	// 8 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop73:
+	FMOVD 0(R19), F24
+	MOVD $8(R19), R22
+	VLD1 (R22), V24.S[2]
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop73
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip75
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R23
+	VLD1 (R23), V24.S[2]
+	VFMLA V31.S4, V7.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	B done74
+skip75:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdcf8 // fmul v24.4s, v7.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R23
+	VST1 V24.S[2], (R23)
+	ADD R7, R2
+done74:
+	SUBS $8, R3
+	BGE loop71
+done72:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from76
+	CMP $2, R3
+	BGE from77
+	CMP $1, R3
+	BGE from78
+	RET
+from78:
+	// 1 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop79:
+	FMOVD 0(R11), F24
+	MOVD $8(R11), R14
+	VLD1 (R14), V24.S[2]
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop79
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip81
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R15
+	VLD1 (R15), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R15
+	VST1 V24.S[2], (R15)
+	ADD R7, R2
+	B done80
+skip81:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R15
+	VST1 V24.S[2], (R15)
+	ADD R7, R2
+done80:
+	RET
+from77:
+	CMP $3, R3
+	BGE from82
+	// 2 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop83:
+	FMOVD 0(R12), F24
+	MOVD $8(R12), R15
+	VLD1 (R15), V24.S[2]
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop83
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip85
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R16
+	VLD1 (R16), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R16
+	VST1 V24.S[2], (R16)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R16
+	VLD1 (R16), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R16
+	VST1 V24.S[2], (R16)
+	ADD R7, R2
+	B done84
+skip85:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R16
+	VST1 V24.S[2], (R16)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R16
+	VST1 V24.S[2], (R16)
+	ADD R7, R2
+done84:
+	RET
+from82:
+	// 3 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop86:
+	FMOVD 0(R13), F24
+	MOVD $8(R13), R16
+	VLD1 (R16), V24.S[2]
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop86
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip88
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R17
+	VLD1 (R17), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R17
+	VLD1 (R17), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R17
+	VLD1 (R17), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+	B done87
+skip88:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R17
+	VST1 V24.S[2], (R17)
+	ADD R7, R2
+done87:
+	RET
+from76:
+	CMP $6, R3
+	BGE from89
+	CMP $5, R3
+	BGE from90
+	// 4 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop91:
+	FMOVD 0(R14), F24
+	MOVD $8(R14), R17
+	VLD1 (R17), V24.S[2]
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop91
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip93
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R19
+	VLD1 (R19), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R19
+	VLD1 (R19), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R19
+	VLD1 (R19), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R19
+	VLD1 (R19), V24.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	B done92
+skip93:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R19
+	VST1 V24.S[2], (R19)
+	ADD R7, R2
+done92:
+	RET
+from90:
+	// 5 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop94:
+	FMOVD 0(R15), F24
+	MOVD $8(R15), R19
+	VLD1 (R19), V24.S[2]
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop94
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip96
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R20
+	VLD1 (R20), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R20
+	VLD1 (R20), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R20
+	VLD1 (R20), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R20
+	VLD1 (R20), V24.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R20
+	VLD1 (R20), V24.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	B done95
+skip96:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R20
+	VST1 V24.S[2], (R20)
+	ADD R7, R2
+done95:
+	RET
+from89:
+	CMP $7, R3
+	BGE from97
+	// 6 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop98:
+	FMOVD 0(R16), F24
+	MOVD $8(R16), R20
+	VLD1 (R20), V24.S[2]
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop98
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip100
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R21
+	VLD1 (R21), V24.S[2]
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	B done99
+skip100:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R21
+	VST1 V24.S[2], (R21)
+	ADD R7, R2
+done99:
+	RET
+from97:
+	// 7 rows of 3 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop101:
+	FMOVD 0(R17), F24
+	MOVD $8(R17), R21
+	VLD1 (R21), V24.S[2]
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop101
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip103
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	FMOVD 0(R2), F24
+	MOVD $8(R2), R22
+	VLD1 (R22), V24.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	B done102
+skip103:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVD F24, 0(R2)
+	MOVD $8(R2), R22
+	VST1 V24.S[2], (R22)
+	ADD R7, R2
+done102:
+	RET
+from2:
+	CMP $5, R9
+	BGE from104
+	SUBS $8, R3
+	BLT done106
+loop105:
+	// 8 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop107:
+	FMOVQ 0(R19), F24
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1307 // fmla v7.4s, v24.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop107
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip109
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V7.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done108
+skip109:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcf8 // fmul v24.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done108:
+	SUBS $8, R3
+	BGE loop105
+done106:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from110
+	CMP $2, R3
+	BGE from111
+	CMP $1, R3
+	BGE from112
+	RET
+from112:
+	// 1 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop113:
+	FMOVQ 0(R11), F24
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop113
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip115
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done114
+skip115:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done114:
+	RET
+from111:
+	CMP $3, R3
+	BGE from116
+	// 2 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop117:
+	FMOVQ 0(R12), F24
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop117
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip119
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done118
+skip119:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done118:
+	RET
+from116:
+	// 3 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop120:
+	FMOVQ 0(R13), F24
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop120
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip122
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done121
+skip122:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done121:
+	RET
+from110:
+	CMP $6, R3
+	BGE from123
+	CMP $5, R3
+	BGE from124
+	// 4 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop125:
+	FMOVQ 0(R14), F24
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop125
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip127
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done126
+skip127:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done126:
+	RET
+from124:
+	// 5 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop128:
+	FMOVQ 0(R15), F24
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop128
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip130
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done129
+skip130:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done129:
+	RET
+from123:
+	CMP $7, R3
+	BGE from131
+	// 6 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop132:
+	FMOVQ 0(R16), F24
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop132
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip134
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done133
+skip134:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done133:
+	RET
+from131:
+	// 7 rows of 4 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop135:
+	FMOVQ 0(R17), F24
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1301 // fmla v1.4s, v24.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1302 // fmla v2.4s, v24.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1303 // fmla v3.4s, v24.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1304 // fmla v4.4s, v24.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c1305 // fmla v5.4s, v24.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop135
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip137
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V0.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V1.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V2.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V3.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V4.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V5.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	VFMLA V31.S4, V6.S4, V24.S4
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	B done136
+skip137:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc38 // fmul v24.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcb8 // fmul v24.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	ADD R7, R2
+done136:
+	RET
+from104:
+	CMP $6, R9
+	BGE from138
+	SUBS $8, R3
+	BLT done140
+loop139:
+	// 8 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop141:
+	FMOVQ 0(R19), F24
+	FMOVS 16(R19), F25
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop141
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip143
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V14.S4, V24.S4
+	VFMLA V31.S4, V15.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done142
+skip143:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fddd8 // fmul v24.4s, v14.4s, v31.4s
+	WORD $0x6e3fddf9 // fmul v25.4s, v15.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done142:
+	SUBS $8, R3
+	BGE loop139
+done140:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from144
+	CMP $2, R3
+	BGE from145
+	CMP $1, R3
+	BGE from146
+	RET
+from146:
+	// 1 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop147:
+	FMOVQ 0(R11), F24
+	FMOVS 16(R11), F25
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop147
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip149
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done148
+skip149:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done148:
+	RET
+from145:
+	CMP $3, R3
+	BGE from150
+	// 2 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop151:
+	FMOVQ 0(R12), F24
+	FMOVS 16(R12), F25
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop151
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip153
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done152
+skip153:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done152:
+	RET
+from150:
+	// 3 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop154:
+	FMOVQ 0(R13), F24
+	FMOVS 16(R13), F25
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop154
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip156
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done155
+skip156:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done155:
+	RET
+from144:
+	CMP $6, R3
+	BGE from157
+	CMP $5, R3
+	BGE from158
+	// 4 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop159:
+	FMOVQ 0(R14), F24
+	FMOVS 16(R14), F25
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop159
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip161
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done160
+skip161:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done160:
+	RET
+from158:
+	// 5 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop162:
+	FMOVQ 0(R15), F24
+	FMOVS 16(R15), F25
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop162
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip164
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done163
+skip164:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done163:
+	RET
+from157:
+	CMP $7, R3
+	BGE from165
+	// 6 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop166:
+	FMOVQ 0(R16), F24
+	FMOVS 16(R16), F25
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop166
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip168
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done167
+skip168:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done167:
+	RET
+from165:
+	// 7 rows of 5 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop169:
+	FMOVQ 0(R17), F24
+	FMOVS 16(R17), F25
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop169
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip171
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVS 16(R2), F25
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	B done170
+skip171:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVS F25, 16(R2)
+	ADD R7, R2
+done170:
+	RET
+from138:
+	SUBS $8, R3
+	BLT done173
+loop172:
+	// 8 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop174:
+	FMOVQ 0(R19), F24
+	FMOVD 16(R19), F25
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop174
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip176
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V14.S4, V24.S4
+	VFMLA V31.S4, V15.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done175
+skip176:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fddd8 // fmul v24.4s, v14.4s, v31.4s
+	WORD $0x6e3fddf9 // fmul v25.4s, v15.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done175:
+	SUBS $8, R3
+	BGE loop172
+done173:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from177
+	CMP $2, R3
+	BGE from178
+	CMP $1, R3
+	BGE from179
+	RET
+from179:
+	// 1 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop180:
+	FMOVQ 0(R11), F24
+	FMOVD 16(R11), F25
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop180
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip182
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done181
+skip182:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done181:
+	RET
+from178:
+	CMP $3, R3
+	BGE from183
+	// 2 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop184:
+	FMOVQ 0(R12), F24
+	FMOVD 16(R12), F25
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop184
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip186
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done185
+skip186:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done185:
+	RET
+from183:
+	// 3 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop187:
+	FMOVQ 0(R13), F24
+	FMOVD 16(R13), F25
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop187
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip189
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done188
+skip189:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done188:
+	RET
+from177:
+	CMP $6, R3
+	BGE from190
+	CMP $5, R3
+	BGE from191
+	// 4 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop192:
+	FMOVQ 0(R14), F24
+	FMOVD 16(R14), F25
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop192
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip194
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done193
+skip194:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done193:
+	RET
+from191:
+	// 5 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop195:
+	FMOVQ 0(R15), F24
+	FMOVD 16(R15), F25
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop195
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip197
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done196
+skip197:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done196:
+	RET
+from190:
+	CMP $7, R3
+	BGE from198
+	// 6 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop199:
+	FMOVQ 0(R16), F24
+	FMOVD 16(R16), F25
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop199
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip201
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done200
+skip201:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done200:
+	RET
+from198:
+	// 7 rows of 6 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop202:
+	FMOVQ 0(R17), F24
+	FMOVD 16(R17), F25
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop202
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip204
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	B done203
+skip204:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	ADD R7, R2
+done203:
+	RET
+from1:
+	CMP $10, R9
+	BGE from205
+	CMP $8, R9
+	BGE from206
+	SUBS $8, R3
+	BLT done208
+loop207:
+	// 8 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop209:
+	FMOVQ 0(R19), F24
+	FMOVD 16(R19), F25
+	MOVD $24(R19), R22
+	VLD1 (R22), V25.S[2]
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop209
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip211
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R23
+	VLD1 (R23), V25.S[2]
+	VFMLA V31.S4, V14.S4, V24.S4
+	VFMLA V31.S4, V15.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	B done210
+skip211:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fddd8 // fmul v24.4s, v14.4s, v31.4s
+	WORD $0x6e3fddf9 // fmul v25.4s, v15.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R23
+	VST1 V25.S[2], (R23)
+	ADD R7, R2
+done210:
+	SUBS $8, R3
+	BGE loop207
+done208:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from212
+	CMP $2, R3
+	BGE from213
+	CMP $1, R3
+	BGE from214
+	RET
+from214:
+	// 1 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop215:
+	FMOVQ 0(R11), F24
+	FMOVD 16(R11), F25
+	MOVD $24(R11), R14
+	VLD1 (R14), V25.S[2]
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop215
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip217
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R15
+	VLD1 (R15), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R15
+	VST1 V25.S[2], (R15)
+	ADD R7, R2
+	B done216
+skip217:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R15
+	VST1 V25.S[2], (R15)
+	ADD R7, R2
+done216:
+	RET
+from213:
+	CMP $3, R3
+	BGE from218
+	// 2 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop219:
+	FMOVQ 0(R12), F24
+	FMOVD 16(R12), F25
+	MOVD $24(R12), R15
+	VLD1 (R15), V25.S[2]
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop219
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip221
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R16
+	VLD1 (R16), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R16
+	VST1 V25.S[2], (R16)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R16
+	VLD1 (R16), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R16
+	VST1 V25.S[2], (R16)
+	ADD R7, R2
+	B done220
+skip221:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R16
+	VST1 V25.S[2], (R16)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R16
+	VST1 V25.S[2], (R16)
+	ADD R7, R2
+done220:
+	RET
+from218:
+	// 3 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop222:
+	FMOVQ 0(R13), F24
+	FMOVD 16(R13), F25
+	MOVD $24(R13), R16
+	VLD1 (R16), V25.S[2]
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop222
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip224
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R17
+	VLD1 (R17), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R17
+	VLD1 (R17), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R17
+	VLD1 (R17), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+	B done223
+skip224:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R17
+	VST1 V25.S[2], (R17)
+	ADD R7, R2
+done223:
+	RET
+from212:
+	CMP $6, R3
+	BGE from225
+	CMP $5, R3
+	BGE from226
+	// 4 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop227:
+	FMOVQ 0(R14), F24
+	FMOVD 16(R14), F25
+	MOVD $24(R14), R17
+	VLD1 (R17), V25.S[2]
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop227
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip229
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R19
+	VLD1 (R19), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R19
+	VLD1 (R19), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R19
+	VLD1 (R19), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R19
+	VLD1 (R19), V25.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	B done228
+skip229:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R19
+	VST1 V25.S[2], (R19)
+	ADD R7, R2
+done228:
+	RET
+from226:
+	// 5 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop230:
+	FMOVQ 0(R15), F24
+	FMOVD 16(R15), F25
+	MOVD $24(R15), R19
+	VLD1 (R19), V25.S[2]
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop230
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip232
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R20
+	VLD1 (R20), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R20
+	VLD1 (R20), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R20
+	VLD1 (R20), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R20
+	VLD1 (R20), V25.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R20
+	VLD1 (R20), V25.S[2]
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	B done231
+skip232:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R20
+	VST1 V25.S[2], (R20)
+	ADD R7, R2
+done231:
+	RET
+from225:
+	CMP $7, R3
+	BGE from233
+	// 6 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop234:
+	FMOVQ 0(R16), F24
+	FMOVD 16(R16), F25
+	MOVD $24(R16), R20
+	VLD1 (R20), V25.S[2]
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop234
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip236
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R21
+	VLD1 (R21), V25.S[2]
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	B done235
+skip236:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R21
+	VST1 V25.S[2], (R21)
+	ADD R7, R2
+done235:
+	RET
+from233:
+	// 7 rows of 7 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop237:
+	FMOVQ 0(R17), F24
+	FMOVD 16(R17), F25
+	MOVD $24(R17), R21
+	VLD1 (R21), V25.S[2]
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop237
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip239
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	FMOVQ 0(R2), F24
+	FMOVD 16(R2), F25
+	MOVD $24(R2), R22
+	VLD1 (R22), V25.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	B done238
+skip239:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FMOVQ F24, 0(R2)
+	FMOVD F25, 16(R2)
+	MOVD $24(R2), R22
+	VST1 V25.S[2], (R22)
+	ADD R7, R2
+done238:
+	RET
+from206:
+	CMP $9, R9
+	BGE from240
+	SUBS $8, R3
+	BLT done242
+loop241:
+	// 8 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop243:
+	FLDPQ 0(R19), (F24, F25)
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e130e // fmla v14.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132f // fmla v15.4s, v25.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop243
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip245
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V14.S4, V24.S4
+	VFMLA V31.S4, V15.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done244
+skip245:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fddd8 // fmul v24.4s, v14.4s, v31.4s
+	WORD $0x6e3fddf9 // fmul v25.4s, v15.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done244:
+	SUBS $8, R3
+	BGE loop241
+done242:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from246
+	CMP $2, R3
+	BGE from247
+	CMP $1, R3
+	BGE from248
+	RET
+from248:
+	// 1 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop249:
+	FLDPQ 0(R11), (F24, F25)
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop249
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip251
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done250
+skip251:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done250:
+	RET
+from247:
+	CMP $3, R3
+	BGE from252
+	// 2 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop253:
+	FLDPQ 0(R12), (F24, F25)
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop253
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip255
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done254
+skip255:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done254:
+	RET
+from252:
+	// 3 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop256:
+	FLDPQ 0(R13), (F24, F25)
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop256
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip258
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done257
+skip258:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done257:
+	RET
+from246:
+	CMP $6, R3
+	BGE from259
+	CMP $5, R3
+	BGE from260
+	// 4 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop261:
+	FLDPQ 0(R14), (F24, F25)
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop261
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip263
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done262
+skip263:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done262:
+	RET
+from260:
+	// 5 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop264:
+	FLDPQ 0(R15), (F24, F25)
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop264
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip266
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done265
+skip266:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done265:
+	RET
+from259:
+	CMP $7, R3
+	BGE from267
+	// 6 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop268:
+	FLDPQ 0(R16), (F24, F25)
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop268
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip270
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done269
+skip270:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done269:
+	RET
+from267:
+	// 7 rows of 8 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop271:
+	FLDPQ 0(R17), (F24, F25)
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1302 // fmla v2.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1323 // fmla v3.4s, v25.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1304 // fmla v4.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1325 // fmla v5.4s, v25.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1306 // fmla v6.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1327 // fmla v7.4s, v25.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b1308 // fmla v8.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1329 // fmla v9.4s, v25.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130a // fmla v10.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c132b // fmla v11.4s, v25.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d130c // fmla v12.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d132d // fmla v13.4s, v25.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop271
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip273
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V2.S4, V24.S4
+	VFMLA V31.S4, V3.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V4.S4, V24.S4
+	VFMLA V31.S4, V5.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V8.S4, V24.S4
+	VFMLA V31.S4, V9.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V10.S4, V24.S4
+	VFMLA V31.S4, V11.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	B done272
+skip273:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc58 // fmul v24.4s, v2.4s, v31.4s
+	WORD $0x6e3fdc79 // fmul v25.4s, v3.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc98 // fmul v24.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcb9 // fmul v25.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd18 // fmul v24.4s, v8.4s, v31.4s
+	WORD $0x6e3fdd39 // fmul v25.4s, v9.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd58 // fmul v24.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd79 // fmul v25.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	ADD R7, R2
+done272:
+	RET
+from240:
+	SUBS $8, R3
+	BLT done275
+loop274:
+	// 8 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -23354,364 +27023,977 @@ tile62:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop64:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVQ 32(R17), F26
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop276:
+	FLDPQ 0(R19), (F24, F25)
+	FMOVS 32(R19), F26
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
 	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
 	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
+	FMOVS (R11)(R20), F28
 	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
 	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
+	FMOVS (R12)(R20), F29
 	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
 	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
 	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
+	FMOVS (R13)(R20), F30
 	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
 	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
 	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
+	FMOVS (R14)(R20), F27
 	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
 	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
 	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
+	FMOVS (R15)(R20), F28
 	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
 	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
+	FMOVS (R16)(R20), F29
 	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
 	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
 	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
+	FMOVS (R17)(R20), F30
 	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
 	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
 	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
-	ADD R6, R19
-	SUBS $1, R20
-	BGT loop64
-	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip66
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop276
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip278
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	WORD $0x4e617a39 // fcvtl2 v25.2d, v17.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	WORD $0x4e617a99 // fcvtl2 v25.2d, v20.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V21.S4, V24.S4
+	VFMLA V31.S4, V22.S4, V25.S4
+	VFMLA V31.S4, V23.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	WORD $0x4e617af9 // fcvtl2 v25.2d, v23.4s
-	FMOVQ 64(R2), F26
-	FMOVD 80(R2), F27
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	B done65
-skip66:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
+	B done277
+skip278:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	WORD $0x4e617a39 // fcvtl2 v25.2d, v17.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	WORD $0x4e617a99 // fcvtl2 v25.2d, v20.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
+	WORD $0x6e3fdeb8 // fmul v24.4s, v21.4s, v31.4s
+	WORD $0x6e3fded9 // fmul v25.4s, v22.4s, v31.4s
+	WORD $0x6e3fdefa // fmul v26.4s, v23.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	WORD $0x4e617af9 // fcvtl2 v25.2d, v23.4s
-	FMOVQ F24, 64(R2)
-	FMOVD F25, 80(R2)
-	SUBS $1, R3
-	BEQ done63
+	FMOVS F26, 32(R2)
 	ADD R7, R2
-done65:
-	B tile62
-done63:
+done277:
+	SUBS $8, R3
+	BGE loop274
+done275:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from279
+	CMP $2, R3
+	BGE from280
+	CMP $1, R3
+	BGE from281
 	RET
-from61:
-	MOVD $48, R4
-tile67:
-	// 8 rows of 12 values
-	MOVD R1, R9
-	ADD R5, R1
+from281:
+	// 1 rows of 9 values
 	MOVD R1, R10
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop282:
+	FLDPQ 0(R11), (F24, F25)
+	FMOVS 32(R11), F26
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop282
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip284
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done283
+skip284:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done283:
+	RET
+from280:
+	CMP $3, R3
+	BGE from285
+	// 2 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
 	MOVD R1, R11
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop286:
+	FLDPQ 0(R12), (F24, F25)
+	FMOVS 32(R12), F26
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop286
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip288
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done287
+skip288:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done287:
+	RET
+from285:
+	// 3 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
 	MOVD R1, R12
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop289:
+	FLDPQ 0(R13), (F24, F25)
+	FMOVS 32(R13), F26
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop289
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip291
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done290
+skip291:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done290:
+	RET
+from279:
+	CMP $6, R3
+	BGE from292
+	CMP $5, R3
+	BGE from293
+	// 4 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
 	MOVD R1, R13
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop294:
+	FLDPQ 0(R14), (F24, F25)
+	FMOVS 32(R14), F26
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop294
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip296
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done295
+skip296:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done295:
+	RET
+from293:
+	// 5 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
 	MOVD R1, R14
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop297:
+	FLDPQ 0(R15), (F24, F25)
+	FMOVS 32(R15), F26
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop297
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip299
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done298
+skip299:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done298:
+	RET
+from292:
+	CMP $7, R3
+	BGE from300
+	// 6 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
 	MOVD R1, R15
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop301:
+	FLDPQ 0(R16), (F24, F25)
+	FMOVS 32(R16), F26
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop301
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip303
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done302
+skip303:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done302:
+	RET
+from300:
+	// 7 rows of 9 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
 	MOVD R1, R16
-	ADD R5, R1
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop304:
+	FLDPQ 0(R17), (F24, F25)
+	FMOVS 32(R17), F26
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop304
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip306
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVS 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	B done305
+skip306:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVS F26, 32(R2)
+	ADD R7, R2
+done305:
+	RET
+from205:
+	CMP $11, R9
+	BGE from307
+	SUBS $8, R3
+	BLT done309
+loop308:
+	// 8 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
 	VMOVI $0, V0.B16
 	VMOVI $0, V1.B16
 	VMOVI $0, V2.B16
@@ -23736,339 +28018,3404 @@ tile67:
 	VMOVI $0, V21.B16
 	VMOVI $0, V22.B16
 	VMOVI $0, V23.B16
-	MOVD (tile32_b)(R0), R17
-	MOVD ZR, R19
-	MOVD (tile32_k)(R0), R20
-loop69:
-	FLDPQ 0(R17), (F24, F25)
-	FMOVQ 32(R17), F26
-	ADD R4, R17
-	FMOVS (R9)(R19), F27
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop310:
+	FLDPQ 0(R19), (F24, F25)
+	FMOVD 32(R19), F26
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
 	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
 	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
 	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
-	FMOVS (R10)(R19), F28
+	FMOVS (R11)(R20), F28
 	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
 	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
-	FMOVS (R11)(R19), F29
+	FMOVS (R12)(R20), F29
 	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
 	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
 	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
-	FMOVS (R12)(R19), F30
+	FMOVS (R13)(R20), F30
 	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
 	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
 	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
-	FMOVS (R13)(R19), F27
+	FMOVS (R14)(R20), F27
 	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
 	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
 	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
-	FMOVS (R14)(R19), F28
+	FMOVS (R15)(R20), F28
 	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
 	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
 	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
-	FMOVS (R15)(R19), F29
+	FMOVS (R16)(R20), F29
 	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
 	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
 	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
-	FMOVS (R16)(R19), F30
+	FMOVS (R17)(R20), F30
 	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
 	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
 	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
-	ADD R6, R19
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop310
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip312
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V21.S4, V24.S4
+	VFMLA V31.S4, V22.S4, V25.S4
+	VFMLA V31.S4, V23.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done311
+skip312:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdeb8 // fmul v24.4s, v21.4s, v31.4s
+	WORD $0x6e3fded9 // fmul v25.4s, v22.4s, v31.4s
+	WORD $0x6e3fdefa // fmul v26.4s, v23.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done311:
+	SUBS $8, R3
+	BGE loop308
+done309:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from313
+	CMP $2, R3
+	BGE from314
+	CMP $1, R3
+	BGE from315
+	RET
+from315:
+	// 1 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop316:
+	FLDPQ 0(R11), (F24, F25)
+	FMOVD 32(R11), F26
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop316
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip318
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done317
+skip318:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done317:
+	RET
+from314:
+	CMP $3, R3
+	BGE from319
+	// 2 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop320:
+	FLDPQ 0(R12), (F24, F25)
+	FMOVD 32(R12), F26
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop320
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip322
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done321
+skip322:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done321:
+	RET
+from319:
+	// 3 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop323:
+	FLDPQ 0(R13), (F24, F25)
+	FMOVD 32(R13), F26
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop323
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip325
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done324
+skip325:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done324:
+	RET
+from313:
+	CMP $6, R3
+	BGE from326
+	CMP $5, R3
+	BGE from327
+	// 4 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop328:
+	FLDPQ 0(R14), (F24, F25)
+	FMOVD 32(R14), F26
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop328
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip330
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done329
+skip330:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done329:
+	RET
+from327:
+	// 5 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop331:
+	FLDPQ 0(R15), (F24, F25)
+	FMOVD 32(R15), F26
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop331
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip333
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done332
+skip333:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done332:
+	RET
+from326:
+	CMP $7, R3
+	BGE from334
+	// 6 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop335:
+	FLDPQ 0(R16), (F24, F25)
+	FMOVD 32(R16), F26
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop335
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip337
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	B done336
+skip337:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	ADD R7, R2
+done336:
+	RET
+from334:
+	// 7 rows of 10 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop338:
+	FLDPQ 0(R17), (F24, F25)
+	FMOVD 32(R17), F26
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	ADD R5, R19
 	SUBS $1, R20
-	BGT loop69
+	BGT loop338
 	MOVBU (tile32_add)(R0), R21
-	CBZ R21, skip71
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	CBZ R21, skip340
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	WORD $0x4e617a39 // fcvtl2 v25.2d, v17.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	WORD $0x4e617a99 // fcvtl2 v25.2d, v20.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
-	FLDPQ 0(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
+	B done339
+skip340:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FLDPQ 32(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	WORD $0x4e617af9 // fcvtl2 v25.2d, v23.4s
-	FLDPQ 64(R2), (F26, F27)
-	WORD $0x4e7ad718 // fadd v24.2d, v24.2d, v26.2d
-	WORD $0x4e7bd739 // fadd v25.2d, v25.2d, v27.2d
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	B done70
-skip71:
-	WORD $0x0e617818 // fcvtl v24.2d, v0.2s
-	WORD $0x4e617819 // fcvtl2 v25.2d, v0.4s
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617838 // fcvtl v24.2d, v1.2s
-	WORD $0x4e617839 // fcvtl2 v25.2d, v1.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617858 // fcvtl v24.2d, v2.2s
-	WORD $0x4e617859 // fcvtl2 v25.2d, v2.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617878 // fcvtl v24.2d, v3.2s
-	WORD $0x4e617879 // fcvtl2 v25.2d, v3.4s
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617898 // fcvtl v24.2d, v4.2s
-	WORD $0x4e617899 // fcvtl2 v25.2d, v4.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6178b8 // fcvtl v24.2d, v5.2s
-	WORD $0x4e6178b9 // fcvtl2 v25.2d, v5.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6178d8 // fcvtl v24.2d, v6.2s
-	WORD $0x4e6178d9 // fcvtl2 v25.2d, v6.4s
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6178f8 // fcvtl v24.2d, v7.2s
-	WORD $0x4e6178f9 // fcvtl2 v25.2d, v7.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617918 // fcvtl v24.2d, v8.2s
-	WORD $0x4e617919 // fcvtl2 v25.2d, v8.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617938 // fcvtl v24.2d, v9.2s
-	WORD $0x4e617939 // fcvtl2 v25.2d, v9.4s
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617958 // fcvtl v24.2d, v10.2s
-	WORD $0x4e617959 // fcvtl2 v25.2d, v10.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617978 // fcvtl v24.2d, v11.2s
-	WORD $0x4e617979 // fcvtl2 v25.2d, v11.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617998 // fcvtl v24.2d, v12.2s
-	WORD $0x4e617999 // fcvtl2 v25.2d, v12.4s
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e6179b8 // fcvtl v24.2d, v13.2s
-	WORD $0x4e6179b9 // fcvtl2 v25.2d, v13.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e6179d8 // fcvtl v24.2d, v14.2s
-	WORD $0x4e6179d9 // fcvtl2 v25.2d, v14.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e6179f8 // fcvtl v24.2d, v15.2s
-	WORD $0x4e6179f9 // fcvtl2 v25.2d, v15.4s
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a18 // fcvtl v24.2d, v16.2s
-	WORD $0x4e617a19 // fcvtl2 v25.2d, v16.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a38 // fcvtl v24.2d, v17.2s
-	WORD $0x4e617a39 // fcvtl2 v25.2d, v17.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
 	ADD R7, R2
-	WORD $0x0e617a58 // fcvtl v24.2d, v18.2s
-	WORD $0x4e617a59 // fcvtl2 v25.2d, v18.4s
+done339:
+	RET
+from307:
+	CMP $12, R9
+	BGE from341
+	SUBS $8, R3
+	BLT done343
+loop342:
+	// 8 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop344:
+	FLDPQ 0(R19), (F24, F25)
+	FMOVD 32(R19), F26
+	MOVD $40(R19), R22
+	VLD1 (R22), V26.S[2]
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop344
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip346
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617a78 // fcvtl v24.2d, v19.2s
-	WORD $0x4e617a79 // fcvtl2 v25.2d, v19.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617a98 // fcvtl v24.2d, v20.2s
-	WORD $0x4e617a99 // fcvtl2 v25.2d, v20.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
 	ADD R7, R2
-	WORD $0x0e617ab8 // fcvtl v24.2d, v21.2s
-	WORD $0x4e617ab9 // fcvtl2 v25.2d, v21.4s
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
 	FSTPQ (F24, F25), 0(R2)
-	WORD $0x0e617ad8 // fcvtl v24.2d, v22.2s
-	WORD $0x4e617ad9 // fcvtl2 v25.2d, v22.4s
-	FSTPQ (F24, F25), 32(R2)
-	WORD $0x0e617af8 // fcvtl v24.2d, v23.2s
-	WORD $0x4e617af9 // fcvtl2 v25.2d, v23.4s
-	FSTPQ (F24, F25), 64(R2)
-	SUBS $1, R3
-	BEQ done68
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
 	ADD R7, R2
-done70:
-	B tile67
-done68:
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R23
+	VLD1 (R23), V26.S[2]
+	VFMLA V31.S4, V21.S4, V24.S4
+	VFMLA V31.S4, V22.S4, V25.S4
+	VFMLA V31.S4, V23.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	B done345
+skip346:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+	WORD $0x6e3fdeb8 // fmul v24.4s, v21.4s, v31.4s
+	WORD $0x6e3fded9 // fmul v25.4s, v22.4s, v31.4s
+	WORD $0x6e3fdefa // fmul v26.4s, v23.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R23
+	VST1 V26.S[2], (R23)
+	ADD R7, R2
+done345:
+	SUBS $8, R3
+	BGE loop342
+done343:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from347
+	CMP $2, R3
+	BGE from348
+	CMP $1, R3
+	BGE from349
+	RET
+from349:
+	// 1 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop350:
+	FLDPQ 0(R11), (F24, F25)
+	FMOVD 32(R11), F26
+	MOVD $40(R11), R14
+	VLD1 (R14), V26.S[2]
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop350
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip352
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R15
+	VLD1 (R15), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R15
+	VST1 V26.S[2], (R15)
+	ADD R7, R2
+	B done351
+skip352:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R15
+	VST1 V26.S[2], (R15)
+	ADD R7, R2
+done351:
+	RET
+from348:
+	CMP $3, R3
+	BGE from353
+	// 2 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop354:
+	FLDPQ 0(R12), (F24, F25)
+	FMOVD 32(R12), F26
+	MOVD $40(R12), R15
+	VLD1 (R15), V26.S[2]
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop354
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip356
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R16
+	VLD1 (R16), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R16
+	VST1 V26.S[2], (R16)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R16
+	VLD1 (R16), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R16
+	VST1 V26.S[2], (R16)
+	ADD R7, R2
+	B done355
+skip356:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R16
+	VST1 V26.S[2], (R16)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R16
+	VST1 V26.S[2], (R16)
+	ADD R7, R2
+done355:
+	RET
+from353:
+	// 3 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop357:
+	FLDPQ 0(R13), (F24, F25)
+	FMOVD 32(R13), F26
+	MOVD $40(R13), R16
+	VLD1 (R16), V26.S[2]
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop357
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip359
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R17
+	VLD1 (R17), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R17
+	VLD1 (R17), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R17
+	VLD1 (R17), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+	B done358
+skip359:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R17
+	VST1 V26.S[2], (R17)
+	ADD R7, R2
+done358:
+	RET
+from347:
+	CMP $6, R3
+	BGE from360
+	CMP $5, R3
+	BGE from361
+	// 4 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop362:
+	FLDPQ 0(R14), (F24, F25)
+	FMOVD 32(R14), F26
+	MOVD $40(R14), R17
+	VLD1 (R17), V26.S[2]
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop362
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip364
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R19
+	VLD1 (R19), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R19
+	VLD1 (R19), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R19
+	VLD1 (R19), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R19
+	VLD1 (R19), V26.S[2]
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	B done363
+skip364:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R19
+	VST1 V26.S[2], (R19)
+	ADD R7, R2
+done363:
+	RET
+from361:
+	// 5 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop365:
+	FLDPQ 0(R15), (F24, F25)
+	FMOVD 32(R15), F26
+	MOVD $40(R15), R19
+	VLD1 (R19), V26.S[2]
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop365
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip367
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R20
+	VLD1 (R20), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R20
+	VLD1 (R20), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R20
+	VLD1 (R20), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R20
+	VLD1 (R20), V26.S[2]
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R20
+	VLD1 (R20), V26.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	B done366
+skip367:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R20
+	VST1 V26.S[2], (R20)
+	ADD R7, R2
+done366:
+	RET
+from360:
+	CMP $7, R3
+	BGE from368
+	// 6 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop369:
+	FLDPQ 0(R16), (F24, F25)
+	FMOVD 32(R16), F26
+	MOVD $40(R16), R20
+	VLD1 (R20), V26.S[2]
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop369
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip371
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R21
+	VLD1 (R21), V26.S[2]
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	B done370
+skip371:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R21
+	VST1 V26.S[2], (R21)
+	ADD R7, R2
+done370:
+	RET
+from368:
+	// 7 rows of 11 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop372:
+	FLDPQ 0(R17), (F24, F25)
+	FMOVD 32(R17), F26
+	MOVD $40(R17), R21
+	VLD1 (R21), V26.S[2]
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop372
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip374
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVD 32(R2), F26
+	MOVD $40(R2), R22
+	VLD1 (R22), V26.S[2]
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	B done373
+skip374:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVD F26, 32(R2)
+	MOVD $40(R2), R22
+	VST1 V26.S[2], (R22)
+	ADD R7, R2
+done373:
+	RET
+from341:
+	SUBS $8, R3
+	BLT done376
+loop375:
+	// 8 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	MOVD R1, R17
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	VMOVI $0, V21.B16
+	VMOVI $0, V22.B16
+	VMOVI $0, V23.B16
+	MOVD (tile32_b)(R0), R19
+	MOVD ZR, R20
+	MOVD (tile32_k)(R0), R21
+loop377:
+	FLDPQ 0(R19), (F24, F25)
+	FMOVQ 32(R19), F26
+	ADD R6, R19
+	FMOVS (R10)(R20), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R20), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R20), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R20), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R20), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R20), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R20), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	FMOVS (R17)(R20), F30
+	WORD $0x4f9e1315 // fmla v21.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e1336 // fmla v22.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e1357 // fmla v23.4s, v26.4s, v30.s[0]
+	ADD R5, R20
+	SUBS $1, R21
+	BGT loop377
+	MOVBU (tile32_add)(R0), R22
+	CBZ R22, skip379
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V21.S4, V24.S4
+	VFMLA V31.S4, V22.S4, V25.S4
+	VFMLA V31.S4, V23.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done378
+skip379:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdeb8 // fmul v24.4s, v21.4s, v31.4s
+	WORD $0x6e3fded9 // fmul v25.4s, v22.4s, v31.4s
+	WORD $0x6e3fdefa // fmul v26.4s, v23.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done378:
+	SUBS $8, R3
+	BGE loop375
+done376:
+	ADD $8, R3
+	CMP $4, R3
+	BGE from380
+	CMP $2, R3
+	BGE from381
+	CMP $1, R3
+	BGE from382
+	RET
+from382:
+	// 1 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	MOVD (tile32_b)(R0), R11
+	MOVD ZR, R12
+	MOVD (tile32_k)(R0), R13
+loop383:
+	FLDPQ 0(R11), (F24, F25)
+	FMOVQ 32(R11), F26
+	ADD R6, R11
+	FMOVS (R10)(R12), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	ADD R5, R12
+	SUBS $1, R13
+	BGT loop383
+	MOVBU (tile32_add)(R0), R14
+	CBZ R14, skip385
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done384
+skip385:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done384:
+	RET
+from381:
+	CMP $3, R3
+	BGE from386
+	// 2 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	MOVD (tile32_b)(R0), R12
+	MOVD ZR, R13
+	MOVD (tile32_k)(R0), R14
+loop387:
+	FLDPQ 0(R12), (F24, F25)
+	FMOVQ 32(R12), F26
+	ADD R6, R12
+	FMOVS (R10)(R13), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R13), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	ADD R5, R13
+	SUBS $1, R14
+	BGT loop387
+	MOVBU (tile32_add)(R0), R15
+	CBZ R15, skip389
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done388
+skip389:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done388:
+	RET
+from386:
+	// 3 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	MOVD (tile32_b)(R0), R13
+	MOVD ZR, R14
+	MOVD (tile32_k)(R0), R15
+loop390:
+	FLDPQ 0(R13), (F24, F25)
+	FMOVQ 32(R13), F26
+	ADD R6, R13
+	FMOVS (R10)(R14), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R14), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R14), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	ADD R5, R14
+	SUBS $1, R15
+	BGT loop390
+	MOVBU (tile32_add)(R0), R16
+	CBZ R16, skip392
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done391
+skip392:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done391:
+	RET
+from380:
+	CMP $6, R3
+	BGE from393
+	CMP $5, R3
+	BGE from394
+	// 4 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	MOVD (tile32_b)(R0), R14
+	MOVD ZR, R15
+	MOVD (tile32_k)(R0), R16
+loop395:
+	FLDPQ 0(R14), (F24, F25)
+	FMOVQ 32(R14), F26
+	ADD R6, R14
+	FMOVS (R10)(R15), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R15), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R15), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R15), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	ADD R5, R15
+	SUBS $1, R16
+	BGT loop395
+	MOVBU (tile32_add)(R0), R17
+	CBZ R17, skip397
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done396
+skip397:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done396:
+	RET
+from394:
+	// 5 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	MOVD (tile32_b)(R0), R15
+	MOVD ZR, R16
+	MOVD (tile32_k)(R0), R17
+loop398:
+	FLDPQ 0(R15), (F24, F25)
+	FMOVQ 32(R15), F26
+	ADD R6, R15
+	FMOVS (R10)(R16), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R16), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R16), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R16), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R16), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	ADD R5, R16
+	SUBS $1, R17
+	BGT loop398
+	MOVBU (tile32_add)(R0), R19
+	CBZ R19, skip400
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done399
+skip400:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done399:
+	RET
+from393:
+	CMP $7, R3
+	BGE from401
+	// 6 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	MOVD (tile32_b)(R0), R16
+	MOVD ZR, R17
+	MOVD (tile32_k)(R0), R19
+loop402:
+	FLDPQ 0(R16), (F24, F25)
+	FMOVQ 32(R16), F26
+	ADD R6, R16
+	FMOVS (R10)(R17), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R17), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R17), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R17), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R17), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R17), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	ADD R5, R17
+	SUBS $1, R19
+	BGT loop402
+	MOVBU (tile32_add)(R0), R20
+	CBZ R20, skip404
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done403
+skip404:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done403:
+	RET
+from401:
+	// 7 rows of 12 values
+	MOVD R1, R10
+	ADD R4, R1
+	MOVD R1, R11
+	ADD R4, R1
+	MOVD R1, R12
+	ADD R4, R1
+	MOVD R1, R13
+	ADD R4, R1
+	MOVD R1, R14
+	ADD R4, R1
+	MOVD R1, R15
+	ADD R4, R1
+	MOVD R1, R16
+	ADD R4, R1
+	VMOVI $0, V0.B16
+	VMOVI $0, V1.B16
+	VMOVI $0, V2.B16
+	VMOVI $0, V3.B16
+	VMOVI $0, V4.B16
+	VMOVI $0, V5.B16
+	VMOVI $0, V6.B16
+	VMOVI $0, V7.B16
+	VMOVI $0, V8.B16
+	VMOVI $0, V9.B16
+	VMOVI $0, V10.B16
+	VMOVI $0, V11.B16
+	VMOVI $0, V12.B16
+	VMOVI $0, V13.B16
+	VMOVI $0, V14.B16
+	VMOVI $0, V15.B16
+	VMOVI $0, V16.B16
+	VMOVI $0, V17.B16
+	VMOVI $0, V18.B16
+	VMOVI $0, V19.B16
+	VMOVI $0, V20.B16
+	MOVD (tile32_b)(R0), R17
+	MOVD ZR, R19
+	MOVD (tile32_k)(R0), R20
+loop405:
+	FLDPQ 0(R17), (F24, F25)
+	FMOVQ 32(R17), F26
+	ADD R6, R17
+	FMOVS (R10)(R19), F27
+	WORD $0x4f9b1300 // fmla v0.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b1321 // fmla v1.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b1342 // fmla v2.4s, v26.4s, v27.s[0]
+	FMOVS (R11)(R19), F28
+	WORD $0x4f9c1303 // fmla v3.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1324 // fmla v4.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1345 // fmla v5.4s, v26.4s, v28.s[0]
+	FMOVS (R12)(R19), F29
+	WORD $0x4f9d1306 // fmla v6.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1327 // fmla v7.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1348 // fmla v8.4s, v26.4s, v29.s[0]
+	FMOVS (R13)(R19), F30
+	WORD $0x4f9e1309 // fmla v9.4s, v24.4s, v30.s[0]
+	WORD $0x4f9e132a // fmla v10.4s, v25.4s, v30.s[0]
+	WORD $0x4f9e134b // fmla v11.4s, v26.4s, v30.s[0]
+	FMOVS (R14)(R19), F27
+	WORD $0x4f9b130c // fmla v12.4s, v24.4s, v27.s[0]
+	WORD $0x4f9b132d // fmla v13.4s, v25.4s, v27.s[0]
+	WORD $0x4f9b134e // fmla v14.4s, v26.4s, v27.s[0]
+	FMOVS (R15)(R19), F28
+	WORD $0x4f9c130f // fmla v15.4s, v24.4s, v28.s[0]
+	WORD $0x4f9c1330 // fmla v16.4s, v25.4s, v28.s[0]
+	WORD $0x4f9c1351 // fmla v17.4s, v26.4s, v28.s[0]
+	FMOVS (R16)(R19), F29
+	WORD $0x4f9d1312 // fmla v18.4s, v24.4s, v29.s[0]
+	WORD $0x4f9d1333 // fmla v19.4s, v25.4s, v29.s[0]
+	WORD $0x4f9d1354 // fmla v20.4s, v26.4s, v29.s[0]
+	ADD R5, R19
+	SUBS $1, R20
+	BGT loop405
+	MOVBU (tile32_add)(R0), R21
+	CBZ R21, skip407
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V0.S4, V24.S4
+	VFMLA V31.S4, V1.S4, V25.S4
+	VFMLA V31.S4, V2.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V3.S4, V24.S4
+	VFMLA V31.S4, V4.S4, V25.S4
+	VFMLA V31.S4, V5.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V6.S4, V24.S4
+	VFMLA V31.S4, V7.S4, V25.S4
+	VFMLA V31.S4, V8.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V9.S4, V24.S4
+	VFMLA V31.S4, V10.S4, V25.S4
+	VFMLA V31.S4, V11.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V12.S4, V24.S4
+	VFMLA V31.S4, V13.S4, V25.S4
+	VFMLA V31.S4, V14.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V15.S4, V24.S4
+	VFMLA V31.S4, V16.S4, V25.S4
+	VFMLA V31.S4, V17.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	FLDPQ 0(R2), (F24, F25)
+	FMOVQ 32(R2), F26
+	VFMLA V31.S4, V18.S4, V24.S4
+	VFMLA V31.S4, V19.S4, V25.S4
+	VFMLA V31.S4, V20.S4, V26.S4
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	B done406
+skip407:
+	WORD $0x6e3fdc18 // fmul v24.4s, v0.4s, v31.4s
+	WORD $0x6e3fdc39 // fmul v25.4s, v1.4s, v31.4s
+	WORD $0x6e3fdc5a // fmul v26.4s, v2.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdc78 // fmul v24.4s, v3.4s, v31.4s
+	WORD $0x6e3fdc99 // fmul v25.4s, v4.4s, v31.4s
+	WORD $0x6e3fdcba // fmul v26.4s, v5.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdcd8 // fmul v24.4s, v6.4s, v31.4s
+	WORD $0x6e3fdcf9 // fmul v25.4s, v7.4s, v31.4s
+	WORD $0x6e3fdd1a // fmul v26.4s, v8.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd38 // fmul v24.4s, v9.4s, v31.4s
+	WORD $0x6e3fdd59 // fmul v25.4s, v10.4s, v31.4s
+	WORD $0x6e3fdd7a // fmul v26.4s, v11.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fdd98 // fmul v24.4s, v12.4s, v31.4s
+	WORD $0x6e3fddb9 // fmul v25.4s, v13.4s, v31.4s
+	WORD $0x6e3fddda // fmul v26.4s, v14.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fddf8 // fmul v24.4s, v15.4s, v31.4s
+	WORD $0x6e3fde19 // fmul v25.4s, v16.4s, v31.4s
+	WORD $0x6e3fde3a // fmul v26.4s, v17.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+	WORD $0x6e3fde58 // fmul v24.4s, v18.4s, v31.4s
+	WORD $0x6e3fde79 // fmul v25.4s, v19.4s, v31.4s
+	WORD $0x6e3fde9a // fmul v26.4s, v20.4s, v31.4s
+	FSTPQ (F24, F25), 0(R2)
+	FMOVQ F26, 32(R2)
+	ADD R7, R2
+done406:
 	RET
 
-// func sparseStrip32NEON(s *sparseStrip) (ok bool)
+// func sweep32NEON(op int, dst, a, b *float32, rows, cols, drs, ars, brs int)
+TEXT ·sweep32NEON(SB), NOSPLIT, $0-72
+	MOVD dst+8(FP), R0
+	MOVD a+16(FP), R1
+	MOVD b+24(FP), R2
+	MOVD drs+48(FP), R3
+	LSL $2, R3
+	MOVD ars+56(FP), R4
+	LSL $2, R4
+	MOVD brs+64(FP), R5
+	LSL $2, R5
+	MOVD op+0(FP), R6
+	CMP $6, R6
+	BGE from1
+	MOVD rows+32(FP), R7
+loop2:
+	MOVD R0, R8
+	MOVD R1, R9
+	MOVD R2, R10
+	MOVD cols+40(FP), R11
+	SUBS $16, R11
+	BLT done4
+loop3:
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 32(R9), (F2, F3)
+	FLDPQ 0(R10), (F4, F5)
+	FLDPQ 32(R10), (F6, F7)
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	WORD $0x4e26d442 // fadd v2.4s, v2.4s, v6.4s
+	WORD $0x4e27d463 // fadd v3.4s, v3.4s, v7.4s
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	ADD $64, R8
+	ADD $64, R9
+	ADD $64, R10
+	SUBS $16, R11
+	BGE loop3
+done4:
+	ADD $16, R11
+	TBZ $3, R11, skip5
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 0(R10), (F4, F5)
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	WORD $0x4e25d421 // fadd v1.4s, v1.4s, v5.4s
+	FSTPQ (F0, F1), 0(R8)
+	ADD $32, R8
+	ADD $32, R9
+	ADD $32, R10
+skip5:
+	TBZ $2, R11, skip6
+	FMOVQ 0(R9), F0
+	FMOVQ 0(R10), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVQ F0, 0(R8)
+	ADD $16, R8
+	ADD $16, R9
+	ADD $16, R10
+skip6:
+	TBZ $1, R11, skip7
+	FMOVD 0(R9), F0
+	FMOVD 0(R10), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVD F0, 0(R8)
+	ADD $8, R8
+	ADD $8, R9
+	ADD $8, R10
+skip7:
+	TBZ $0, R11, skip8
+	FMOVS 0(R9), F0
+	FMOVS 0(R10), F4
+	WORD $0x4e24d400 // fadd v0.4s, v0.4s, v4.4s
+	FMOVS F0, 0(R8)
+	ADD $4, R8
+	ADD $4, R9
+	ADD $4, R10
+skip8:
+	ADD R3, R0
+	ADD R4, R1
+	ADD R5, R2
+	SUBS $1, R7
+	BGT loop2
+	RET
+from1:
+	CMP $10, R6
+	BGE from9
+	MOVD rows+32(FP), R7
+loop10:
+	MOVD R0, R8
+	MOVD R1, R9
+	MOVD R2, R10
+	MOVD cols+40(FP), R11
+	SUBS $16, R11
+	BLT done12
+loop11:
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 32(R9), (F2, F3)
+	FLDPQ 0(R10), (F4, F5)
+	FLDPQ 32(R10), (F6, F7)
+	WORD $0x4e24f400 // fmax v0.4s, v0.4s, v4.4s
+	WORD $0x4e25f421 // fmax v1.4s, v1.4s, v5.4s
+	WORD $0x4e26f442 // fmax v2.4s, v2.4s, v6.4s
+	WORD $0x4e27f463 // fmax v3.4s, v3.4s, v7.4s
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	ADD $64, R8
+	ADD $64, R9
+	ADD $64, R10
+	SUBS $16, R11
+	BGE loop11
+done12:
+	ADD $16, R11
+	TBZ $3, R11, skip13
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 0(R10), (F4, F5)
+	WORD $0x4e24f400 // fmax v0.4s, v0.4s, v4.4s
+	WORD $0x4e25f421 // fmax v1.4s, v1.4s, v5.4s
+	FSTPQ (F0, F1), 0(R8)
+	ADD $32, R8
+	ADD $32, R9
+	ADD $32, R10
+skip13:
+	TBZ $2, R11, skip14
+	FMOVQ 0(R9), F0
+	FMOVQ 0(R10), F4
+	WORD $0x4e24f400 // fmax v0.4s, v0.4s, v4.4s
+	FMOVQ F0, 0(R8)
+	ADD $16, R8
+	ADD $16, R9
+	ADD $16, R10
+skip14:
+	TBZ $1, R11, skip15
+	FMOVD 0(R9), F0
+	FMOVD 0(R10), F4
+	WORD $0x4e24f400 // fmax v0.4s, v0.4s, v4.4s
+	FMOVD F0, 0(R8)
+	ADD $8, R8
+	ADD $8, R9
+	ADD $8, R10
+skip15:
+	TBZ $0, R11, skip16
+	FMOVS 0(R9), F0
+	FMOVS 0(R10), F4
+	WORD $0x4e24f400 // fmax v0.4s, v0.4s, v4.4s
+	FMOVS F0, 0(R8)
+	ADD $4, R8
+	ADD $4, R9
+	ADD $4, R10
+skip16:
+	ADD R3, R0
+	ADD R4, R1
+	ADD R5, R2
+	SUBS $1, R7
+	BGT loop10
+	RET
+from9:
+	MOVD rows+32(FP), R7
+loop17:
+	MOVD R0, R8
+	MOVD R1, R9
+	MOVD R2, R10
+	MOVD cols+40(FP), R11
+	SUBS $16, R11
+	BLT done19
+loop18:
+	FLDPQ 0(R9), (F0, F1)
+	FLDPQ 32(R9), (F2, F3)
+	FSTPQ (F0, F1), 0(R8)
+	FSTPQ (F2, F3), 32(R8)
+	ADD $64, R8
+	ADD $64, R9
+	ADD $64, R10
+	SUBS $16, R11
+	BGE loop18
+done19:
+	ADD $16, R11
+	TBZ $3, R11, skip20
+	FLDPQ 0(R9), (F0, F1)
+	FSTPQ (F0, F1), 0(R8)
+	ADD $32, R8
+	ADD $32, R9
+	ADD $32, R10
+skip20:
+	TBZ $2, R11, skip21
+	FMOVQ 0(R9), F0
+	FMOVQ F0, 0(R8)
+	ADD $16, R8
+	ADD $16, R9
+	ADD $16, R10
+skip21:
+	TBZ $1, R11, skip22
+	FMOVD 0(R9), F0
+	FMOVD F0, 0(R8)
+	ADD $8, R8
+	ADD $8, R9
+	ADD $8, R10
+skip22:
+	TBZ $0, R11, skip23
+	FMOVS 0(R9), F0
+	FMOVS F0, 0(R8)
+	ADD $4, R8
+	ADD $4, R9
+	ADD $4, R10
+skip23:
+	ADD R3, R0
+	ADD R4, R1
+	ADD R5, R2
+	SUBS $1, R7
+	BGT loop17
+	RET
+
+// func sparseStrip32NEON(s *sparseStrip32) (ok bool)
 TEXT ·sparseStrip32NEON(SB), NOSPLIT, $0-9
 	MOVD s+0(FP), R0
-	MOVD (sparseStrip_c32)(R0), R1
-	MOVD (sparseStrip_b32)(R0), R2
-	MOVD (sparseStrip_idx)(R0), R3
-	MOVD (sparseStrip_val32)(R0), R4
-	MOVD (sparseStrip_lo)(R0), R5
-	MOVD (sparseStrip_hi)(R0), R6
-	MOVD (sparseStrip_lo+8)(R0), R7
-	MOVD (sparseStrip_k)(R0), R8
-	MOVD (sparseStrip_brs)(R0), R9
+	MOVD (sparseStrip32_c)(R0), R1
+	MOVD (sparseStrip32_b)(R0), R2
+	MOVD (sparseStrip32_idx)(R0), R3
+	MOVD (sparseStrip32_val)(R0), R4
+	MOVD (sparseStrip32_lo)(R0), R5
+	MOVD (sparseStrip32_hi)(R0), R6
+	MOVD (sparseStrip32_lo+8)(R0), R7
+	MOVD (sparseStrip32_k)(R0), R8
+	MOVD (sparseStrip32_brs)(R0), R9
 	LSL $2, R9
-	MOVD (sparseStrip_crs)(R0), R10
+	MOVD (sparseStrip32_crs)(R0), R10
 	LSL $2, R10
-	MOVBU (sparseStrip_add)(R0), R11
+	MOVBU (sparseStrip32_add)(R0), R11
 	MOVD $1, R15
-	MOVD (sparseStrip_n)(R0), R16
+	MOVD (sparseStrip32_n)(R0), R16
 	CMP $33, R16
 	BGE from2
 	CMP $17, R16

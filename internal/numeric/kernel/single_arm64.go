@@ -2,11 +2,11 @@
 
 package kernel
 
-func narrow(dst []float32, src []float64, rows, cols, drs, srs int) {
+func narrow(dst []float32, src []float64) {
 	if active == neon {
-		narrowNEON(&dst[0], &src[0], rows, cols, drs, srs)
+		narrowNEON(&dst[0], &src[0], len(dst))
 	} else {
-		narrowGo(dst, src, rows, cols, drs, srs)
+		convertGo(dst, src)
 	}
 }
 
@@ -14,7 +14,7 @@ func widen(dst []float64, src []float32) {
 	if active == neon {
 		widenNEON(&dst[0], &src[0], len(dst))
 	} else {
-		widenGo(dst, src)
+		convertGo(dst, src)
 	}
 }
 
@@ -22,13 +22,21 @@ func (t *tile32) run() {
 	if active == neon {
 		tile32NEON(t)
 	} else {
-		t.runGo()
+		(*tile[float32])(t).runGo()
 	}
 }
 
-func (s *sparseStrip) run32() bool {
+func (s *sparseStrip32) run() bool {
 	if active == neon {
 		return sparseStrip32NEON(s)
 	}
-	return s.runGo32()
+	return (*sparseStrip[float32])(s).runGo()
+}
+
+func sweep32(op BinOp, dst, a, b []float32, rows, cols, drs, ars, brs int) {
+	if active == neon {
+		sweep32NEON(int(op), &dst[0], &a[0], &b[0], rows, cols, drs, ars, brs)
+	} else {
+		sweep32Go(op, dst, a, b, rows, cols, drs, ars, brs)
+	}
 }

@@ -48,7 +48,7 @@ func TestSparseProducts(t *testing.T) {
 				name  string
 				run   func(Mat, CSR, Mat, bool)
 				dense Mat
-			}{{"SpMM", SpMM, m}, {"SpMMT", SpMMT, m.T()}} {
+			}{{"SpMM", SpMM[float64], m}, {"SpMMT", SpMMT[float64], m.T()}} {
 				b, c := guardedMat(r, f.dense.Cols, n, false), guardedMat(r, f.dense.Rows, n, false)
 				add := pick(r, false, true)
 				if !add {

@@ -1,22 +1,36 @@
 package kernel
 
-import "github.com/saddle-go/saddle/internal/numeric/par"
+import (
+	"unsafe"
+
+	"github.com/saddle-go/saddle/internal/numeric/par"
+)
 
 // sparseStrip describes c (+)= a·b for at most stripVecs vectors of columns. Row i of a is the
 // elements from lo[i] to hi[i], and each is added to its row of c in turn.
-type sparseStrip struct {
-	c, b, val []float64
+type sparseStrip[T Float] struct {
+	c, b, val []T
 	idx       []int32
 	lo, hi    []int
 	n, k      int // columns and rows of b
 	brs, crs  int
 	add       bool
+}
 
-	c32, b32, val32 []float32 // what run32 takes for c, b and val
+// The assembly knows a strip by these names.
+type (
+	sparseStrip64 sparseStrip[float64]
+	sparseStrip32 sparseStrip[float32]
+)
+
+func (s *sparseStrip[T]) run() {
+	if Is32[T]() && !(*sparseStrip32)(unsafe.Pointer(s)).run() || !Is32[T]() && !(*sparseStrip64)(unsafe.Pointer(s)).run() {
+		panic("kernel: sparse column index out of range")
+	}
 }
 
 // runGo reports whether every index was in range.
-func (s *sparseStrip) runGo() bool {
+func (s *sparseStrip[T]) runGo() bool {
 	for i, lo := range s.lo {
 		c := s.c[i*s.crs:][:s.n]
 		if !s.add {
@@ -37,12 +51,24 @@ func (s *sparseStrip) runGo() bool {
 type sparseScratch struct {
 	lo, hi    []int
 	transpose CSR
+	part      CSR
+	values    buffer // in float32
+}
+
+// rebased returns a with only the elements that its rows have.
+func (w *sparseScratch) rebased(a *CSR) *CSR {
+	first, end := a.Ptr[0], a.Ptr[a.Rows]
+	w.part = CSR{Rows: a.Rows, Cols: a.Cols, Ptr: resize(w.part.Ptr, a.Rows+1), Idx: a.Idx[first:end], Val: a.Val[first:end]}
+	for i := range w.part.Ptr {
+		w.part.Ptr[i] = a.Ptr[i] - first
+	}
+	return &w.part
 }
 
 var sparseScratches par.Pool[sparseScratch]
 
 // SpMM sets c to a·b, or adds that to c. The rows of b and c are contiguous.
-func SpMM(c Mat, a CSR, b Mat, add bool) {
+func SpMM[T Float](c Matrix[T], a CSR, b Matrix[T], add bool) {
 	checkProduct(&c, a.Rows, a.Cols, &b)
 	b.checkRows()
 	switch {
@@ -50,12 +76,13 @@ func SpMM(c Mat, a CSR, b Mat, add bool) {
 		if !add {
 			c.zero()
 		}
-	case c.Cols == 1 && c.RS == 1 && b.RS == 1 && !add && a.timesVector(c.Data, b.Data, false):
-	case c.Cols == 1:
-		spmv(strided{c.Data, c.RS}, &a, strided{b.Data, b.RS}, add)
+	case c.Cols == 1 && !Is32[T]():
+		if y, x := As[float64](c.Data), As[float64](b.Data); c.RS != 1 || b.RS != 1 || add || !a.timesVector(y, x, false) {
+			spmv(strided{y, c.RS}, &a, strided{x, b.RS}, add)
+		}
 	default:
 		w := sparseScratches.Get()
-		w.multiply(&c, &a, &b, add)
+		multiplySparse(w, &c, &a, &b, add)
 		sparseScratches.Put(w)
 	}
 }
@@ -67,18 +94,27 @@ const (
 	sparseBand = 512 // rows of a that are taken at a time
 )
 
-// multiply takes b in pieces that fit the first-level cache, if a is dense enough to reuse them,
+// multiplySparse takes b in pieces that fit the first-level cache, if a is dense enough to reuse them,
 // and otherwise in strips as wide as the registers allow. Rounding is the same either way.
-func (w *sparseScratch) multiply(c *Mat, a *CSR, b *Mat, add bool) {
+func multiplySparse[T Float](w *sparseScratch, c *Matrix[T], a *CSR, b *Matrix[T], add bool) {
 	a.checkPtr()
-	g := &geometries[active]
+	if Is32[T]() {
+		a = w.rebased(a)
+	}
+	g := geometryOf[T]()
 	vecs := evenStep(g.vectors(c.Cols), pieceVecs)
-	depth := evenStep(a.Cols, pieceLines*lineValues/(vecs<<g.laneBits))
+	depth := evenStep(a.Cols, pieceLines*perLine[T]()/(vecs<<g.laneBits))
 	if a.NNZ()/a.Rows*depth < pieceRun*a.Cols || a.NNZ() < 4*a.Cols || active == portable {
 		vecs, depth = evenStep(g.vectors(c.Cols), g.stripVecs), a.Cols
 	}
 	width := vecs << g.laneBits
-	s := sparseStrip{val: a.Val, idx: a.Idx, k: a.Cols, brs: b.RS, crs: c.RS}
+	s := sparseStrip[T]{idx: a.Idx, k: a.Cols, brs: b.RS, crs: c.RS}
+	if Is32[T]() {
+		s.val = take[T](&w.values, len(a.Val))
+		Convert(s.val, a.Val)
+	} else {
+		s.val = As[T](a.Val)
+	}
 	for i := 0; i < a.Rows; i += sparseBand {
 		rows := min(sparseBand, a.Rows-i)
 		ends := a.Ptr[i+1:][:rows]
@@ -92,9 +128,7 @@ func (w *sparseScratch) multiply(c *Mat, a *CSR, b *Mat, add bool) {
 			}
 			for j := 0; j < c.Cols; j += width {
 				s.c, s.b, s.n = c.Data[i*c.RS+j:], b.Data[j:], min(width, c.Cols-j)
-				if !s.run() {
-					panic("kernel: sparse column index out of range")
-				}
+				s.run()
 			}
 		}
 	}
@@ -133,7 +167,7 @@ func spmv(y strided, a *CSR, x strided, add bool) {
 
 // SpMMT sets c to aᵀ·b, or adds that to c. The rows of b and c are contiguous. For a wide b it
 // transposes a on each call, so [SpMM] with a stored [CSR.T] is faster.
-func SpMMT(c Mat, a CSR, b Mat, add bool) {
+func SpMMT[T Float](c Matrix[T], a CSR, b Matrix[T], add bool) {
 	checkProduct(&c, a.Cols, a.Rows, &b)
 	b.checkRows()
 	if !add {
@@ -142,7 +176,7 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 	const band = 256 // rows of a that are transposed at a time
 	switch {
 	case c.empty() || a.NNZ() == 0:
-	case c.Cols == 1 && c.RS == 1 && b.RS == 1 && a.timesVector(b.Data, c.Data, true):
+	case c.Cols == 1 && c.RS == 1 && b.RS == 1 && !Is32[T]() && a.timesVector(As[float64](b.Data), As[float64](c.Data), true):
 	case c.Cols == 1 && c.RS == 1:
 		for i := range a.Rows {
 			idx, val := a.row(i)
@@ -154,7 +188,7 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 			idx, val := a.row(i)
 			x := b.Data[i*b.RS]
 			for p, j := range idx {
-				y[int(j)*step] += val[p] * x
+				y[int(j)*step] += T(val[p]) * x
 			}
 		}
 	case a.NNZ()/ceilDiv(a.Rows, band) < 2*a.Cols:
@@ -162,7 +196,7 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 		for i := range a.Rows {
 			idx, val := a.row(i)
 			for p, j := range idx {
-				Axpy(c.row(int(j)), val[p], b.row(i))
+				axpy(c.row(int(j)), val[p], b.row(i))
 			}
 		}
 	default:
@@ -173,24 +207,35 @@ func SpMMT(c Mat, a CSR, b Mat, add bool) {
 			part, rows := a.RowRange(i, end), b.Slice(i, end, 0, b.Cols)
 			t.Ptr, t.Idx, t.Val = resize(t.Ptr, a.Cols+1), resize(t.Idx, part.NNZ()), resize(t.Val, part.NNZ())
 			part.transposeTo(t)
-			w.multiply(&c, t, &rows, true)
+			multiplySparse(w, &c, t, &rows, true)
 		}
 		sparseScratches.Put(w)
 	}
 }
 
+// axpy is [Axpy] in either type.
+func axpy[T Float](y []T, a float64, x []T) {
+	if !Is32[T]() {
+		Axpy(As[float64](y), a, As[float64](x))
+		return
+	}
+	g, weight := geometryOf[T](), [1]T{T(a)}
+	s := sparseStrip[T]{val: weight[:], idx: []int32{0}, lo: []int{0}, hi: []int{1}, k: 1}
+	addRuns(g, &s, y, x, len(y))
+}
+
 // scatter adds x times a sparse vector to y.
-func scatter(y []float64, idx []int32, val []float64, x float64) {
+func scatter[T Float](y []T, idx []int32, val []float64, x T) {
 	val = val[:len(idx)]
 	for ; len(idx) >= 4; idx, val = idx[4:], val[4:] {
 		v := (*[4]float64)(val)
-		y[idx[0]] += v[0] * x
-		y[idx[1]] += v[1] * x
-		y[idx[2]] += v[2] * x
-		y[idx[3]] += v[3] * x
+		y[idx[0]] += T(v[0]) * x
+		y[idx[1]] += T(v[1]) * x
+		y[idx[2]] += T(v[2]) * x
+		y[idx[3]] += T(v[3]) * x
 	}
 	for p, j := range idx {
-		y[j] += val[p] * x
+		y[j] += T(val[p]) * x
 	}
 }
 
@@ -214,7 +259,7 @@ func SpGram(c Mat, a CSR, d []float64, add bool) {
 			addOuter(&c, idx, val, weight)
 		}
 	}
-	c.mirrorLower()
+	mirrorLower(&c)
 }
 
 // addOuter adds weight·v·vᵀ to the lower triangle of c, two rows at a time, for a sparse vector v.
@@ -265,7 +310,7 @@ func addPattern(c []float64, stride, n int, idx []int32, weight float64) {
 }
 
 // mirrorLower copies the lower triangle of a square matrix to the upper.
-func (m *Mat) mirrorLower() {
+func mirrorLower(m *Mat) {
 	const band = 8
 	for i := 0; i < m.Rows; i += band {
 		end := min(i+band, m.Rows)

@@ -46,9 +46,9 @@ func uniform(r *rand.Rand, n int) []float64 {
 	return x
 }
 
-func (m Mat) at(i, j int) *float64 { return &m.Data[i*m.RS+j*m.CS] }
+func (m Matrix[T]) at(i, j int) *T { return &m.Data[i*m.RS+j*m.CS] }
 
-func (m Mat) each(f func(i, j int, v *float64)) {
+func (m Matrix[T]) each(f func(i, j int, v *T)) {
 	for i := range m.Rows {
 		for j := range m.Cols {
 			f(i, j, m.at(i, j))
@@ -57,9 +57,9 @@ func (m Mat) each(f func(i, j int, v *float64)) {
 }
 
 // values returns the elements of m in row-major order.
-func (m Mat) values() []float64 {
-	x := make([]float64, 0, m.Rows*m.Cols)
-	m.each(func(_, _ int, v *float64) { x = append(x, *v) })
+func (m Matrix[T]) values() []T {
+	x := make([]T, 0, m.Rows*m.Cols)
+	m.each(func(_, _ int, v *T) { x = append(x, *v) })
 	return x
 }
 

@@ -8,53 +8,54 @@ import (
 
 // compress emits the listing of the non-zeros of each row. It stores whole vectors, so the lists
 // need room for one more. AVX2 has no instruction for it.
-func compress() {
-	Implement("compressAVX512")
+func compress(single bool) {
+	Implement("compress" + suffix(single) + "AVX512")
 	s, n := avx512, load(Param("n"))
-	t := s.newTail(n)
+	t := s.newTailOf(n, single)
 	ends, idx, val := load(Param("ends")), load(Param("idx")), load(Param("val"))
 	x, labels, count := load(Param("x")), load(Param("labels")), GP64()
-	nought, values, names := s.v(0), s.v(1), vec(2, 4)
+	nought, values, names := s.v(0), s.v(1), vec(2, t.width()/2)
 	zero(nought)
 	XORQ(count, count)
 	countdown(load(Param("rows")), 1, func() {
 		j, left := GP64(), clone(n)
 		step := func(partial bool) {
-			t.load(indexed(x, j, 8), values, partial)
+			t.load(indexed(x, j, t.size()), values, partial)
 			if partial {
 				VMOVDQU32_Z(indexed(labels, j, 4), reg.K1, names)
 			} else {
 				VMOVDQU32(indexed(labels, j, 4), names)
 			}
-			VCMPPD(U8(notEqual), nought, values, reg.K2)
-			VCOMPRESSPD(values, reg.K2, values)
+			pick(single, VCMPPS, VCMPPD)(U8(notEqual), nought, values, reg.K2)
+			pick(single, VCOMPRESSPS, VCOMPRESSPD)(values, reg.K2, values)
 			VPCOMPRESSD(names, reg.K2, names)
-			VMOVUPD(values, indexed(val, count, 8))
+			VMOVUPD(values, indexed(val, count, t.size()))
 			VMOVDQU32(names, indexed(idx, count, 4))
 			found := GP64()
-			KMOVB(reg.K2, found.As32())
+			KMOVW(reg.K2, found.As32())
 			POPCNTL(found.As32(), found.As32())
 			ADDQ(found, count)
-			ADDQ(imm(s.lanes), j)
+			ADDQ(imm(t.width()), j)
 		}
 		XORQ(j, j)
 		DECQ(left)
-		countdown(left, s.lanes, func() { step(false) })
+		countdown(left, t.width(), func() { step(false) })
 		step(true)
 		MOVQ(count, at(ends, 0))
 		ADDQ(U8(8), ends)
-		LEAQ(indexed(x, n, 8), x)
+		LEAQ(indexed(x, n, t.size()), x)
 	})
 	leave()
 }
 
 // route emits Pool.Route for one row of windows, on a whole number of vectors of channels.
-func (s isa) route() {
-	Implement("route" + s.name)
+func (s isa) route(single bool) {
+	t := tail{isa: s, single: single}
+	Implement("route" + suffix(single) + s.name)
 	args := Dereference(Param("r"))
 	base := func(field string) reg.Register { return load(args.Field(field).Base()) }
 	dst, x, top, v := base("dst"), base("x"), base("top"), base("v")
-	channels, down := loadStride(args.Field("channels")), loadStride(args.Field("down"))
+	channels, down := t.stride(args.Field("channels")), t.stride(args.Field("down"))
 	nought, best, left, rest, out, mask := s.v(0), s.v(1), s.v(2), s.v(3), s.v(4), s.v(5)
 	zero(nought)
 	repeat := func(field string, step int, body func()) {
@@ -67,23 +68,23 @@ func (s isa) route() {
 	repeat("across", 1, func() {
 		j := GP64()
 		XORQ(j, j)
-		repeat("n", s.lanes, func() {
+		repeat("n", t.width(), func() {
 			one, loaded := label("one"), label("loaded")
 			CMPB(address(args.Field("uniform")), U8(0))
 			JNE(one)
 			VMOVUPD(indexed(v, j, 1), left)
 			JMP(loaded)
 			mark(one)
-			VBROADCASTSD(at(base("v"), 0), left)
+			pick(single, VBROADCASTSS, VBROADCASTSD)(at(base("v"), 0), left)
 			mark(loaded)
 			VMOVUPD(indexed(top, j, 1), best)
 			if s == avx512 {
-				VCMPPD(U8(unordered), best, best, reg.K2)
-				VCMPPD(U8(notEqual), nought, left, reg.K2, reg.K2)
-				VMOVAPD_Z(best, reg.K2, rest)
+				pick(single, VCMPPS, VCMPPD)(U8(unordered), best, best, reg.K2)
+				pick(single, VCMPPS, VCMPPD)(U8(notEqual), nought, left, reg.K2, reg.K2)
+				pick(single, VMOVAPS_Z, VMOVAPD_Z)(best, reg.K2, rest)
 			} else {
-				VCMPPD(U8(unordered), best, best, rest)
-				VCMPPD(U8(notEqual), nought, left, mask)
+				pick(single, VCMPPS, VCMPPD)(U8(unordered), best, best, rest)
+				pick(single, VCMPPS, VCMPPD)(U8(notEqual), nought, left, mask)
 				VANDPD(mask, rest, rest)
 			}
 			line := clone(j)
@@ -91,12 +92,12 @@ func (s isa) route() {
 				place := clone(line)
 				repeat("width", 1, func() {
 					if s == avx512 {
-						VCMPPD(U8(equal), indexed(x, place, 1), best, reg.K2)
-						VBLENDMPD(left, rest, reg.K2, out)
-						VMOVAPD(nought, reg.K2, left)
+						pick(single, VCMPPS, VCMPPD)(U8(equal), indexed(x, place, 1), best, reg.K2)
+						pick(single, VBLENDMPS, VBLENDMPD)(left, rest, reg.K2, out)
+						pick(single, VMOVAPS, VMOVAPD)(nought, reg.K2, left)
 					} else {
-						VCMPPD(U8(equal), indexed(x, place, 1), best, mask)
-						VBLENDVPD(mask, left, rest, out)
+						pick(single, VCMPPS, VCMPPD)(U8(equal), indexed(x, place, 1), best, mask)
+						pick(single, VBLENDVPS, VBLENDVPD)(mask, left, rest, out)
 						VANDNPD(left, mask, left)
 					}
 					VMOVUPD(out, indexed(dst, place, 1))

@@ -170,6 +170,14 @@ type tail struct {
 // size is the number of bytes in a lane.
 func (t tail) size() uint8 { return pick[uint8](t.single, 4, 8) }
 
+// stride loads a count of values as a count of bytes.
+func (t tail) stride(c gotypes.Component) reg.Register {
+	return pick(t.single, loadStride32, loadStride)(c)
+}
+
+// suffix ends the name of a kernel in float32, before that of its instruction set.
+func suffix(single bool) string { return pick(single, "32", "") }
+
 // width is the number of lanes.
 func (t tail) width() int { return t.bytes() / int(t.size()) }
 

@@ -21,7 +21,7 @@ func main() {
 	ConstraintExpr("!purego")
 	declareLaneMasks()
 	for _, s := range []isa{avx512, avx2} {
-		s.tile()
+		s.tile(false)
 		s.combine()
 		s.sparseStrip(false)
 		s.reductions()
@@ -30,23 +30,27 @@ func main() {
 		s.maths()
 		s.peak()
 	}
-	transpose()
+	transpose(false)
 	for _, s := range []isa{avx512, avx2} {
 		s.boxStep()
 		s.magnitudes()
 		s.taps()
 		s.moments()
 	}
-	compress()
-	avx512.route()
-	avx2.route()
+	compress(false)
+	avx512.route(false)
+	avx2.route(false)
 	for _, s := range []isa{avx512, avx2} {
 		s.lanewise()
 		s.narrow()
 		s.widen()
-		s.tile32()
+		s.tile(true)
+		s.sweep32()
+		s.route(true)
 		s.sparseStrip(true)
 	}
 	sparseRows()
+	transpose(true)
+	compress(true)
 	Generate()
 }

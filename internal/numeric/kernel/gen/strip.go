@@ -95,8 +95,7 @@ func (s isa) combine() {
 
 // sparseStrip emits the product of sparse rows with a strip of dense columns.
 func (s isa) sparseStrip(single bool) {
-	suffix := pick(single, "32", "")
-	Implement("sparseStrip" + suffix + s.name)
+	Implement("sparseStrip" + suffix(single) + s.name)
 	args := Dereference(Param("s"))
 	n := load(args.Field("n"))
 	t := s.newTailOf(n, single)
@@ -106,8 +105,8 @@ func (s isa) sparseStrip(single bool) {
 		restore = flushSubnormals()
 	}
 	base := func(field string) reg.Register { return load(args.Field(field).Base()) }
-	c, b, idx, val, lo, hi := base("c"+suffix), base("b"+suffix), base("idx"), base("val"+suffix), base("lo"), base("hi")
-	rows, brs := load(args.Field("lo").Len()), pick(single, loadStride32, loadStride)(args.Field("brs"))
+	c, b, idx, val, lo, hi := base("c"), base("b"), base("idx"), base("val"), base("lo"), base("hi")
+	rows, brs := load(args.Field("lo").Len()), t.stride(args.Field("brs"))
 	bad := label("bad")
 	finish := func(ok int) {
 		restore()

@@ -19,22 +19,27 @@ type tiler struct {
 	args                gotypes.Component
 	a, c, m             reg.Register
 	ars, ars3, acs, brs reg.Register
+	restore             func() // the floating-point settings
 }
 
-func (s isa) tile() {
-	Implement("tile" + s.name)
+func (s isa) tile(single bool) {
+	Implement("tile" + suffix(single) + s.name)
 	args := Dereference(Param("t"))
 	n := load(args.Field("n"))
+	end := s.newTailOf(n, single)
 	t := tiler{
-		tail: s.newTail(n), args: args,
+		tail: end, restore: func() {}, args: args,
 		a: load(args.Field("a").Base()), c: load(args.Field("c").Base()), m: load(args.Field("m")),
-		ars: loadStride(args.Field("ars")), ars3: GP64(),
-		acs: loadStride(args.Field("acs")), brs: loadStride(args.Field("brs")),
+		ars: end.stride(args.Field("ars")), ars3: GP64(),
+		acs: end.stride(args.Field("acs")), brs: end.stride(args.Field("brs")),
 	}
 	LEAQ(indexed(t.ars, t.ars, 2), t.ars3)
-	choose(s.vectorsIn(n), upTo(tileVecs), func(vecs int) {
+	if single {
+		t.restore = flushSubnormals()
+	}
+	choose(t.vectorsIn(n), upTo(tileVecs), func(vecs int) {
 		ragged := label("ragged")
-		TESTQ(U32(s.lanes-1), n)
+		TESTQ(U32(t.width()-1), n)
 		JNE(ragged)
 		t.column(vecs, false)
 		mark(ragged)
@@ -52,6 +57,7 @@ func (t tiler) column(vecs int, ragged bool) {
 		if rows > 0 {
 			t.block(rows, vecs, ragged)
 		}
+		t.restore()
 		leave()
 	})
 }
@@ -63,7 +69,7 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 	partial := func(j int) bool { return ragged && j == vecs-1 }
 	spare := t.v(t.regs - 1)
 	eachRow := func(c reg.Register, body func(i int)) {
-		crs := loadStride(t.args.Field("crs"))
+		crs := t.stride(t.args.Field("crs"))
 		for i := range rows {
 			body(i)
 			ADDQ(crs, c)
@@ -75,7 +81,7 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 		c, long := clone(t.c), label("long")
 		CMPQ(address(t.args.Field("k")), U8(32))
 		JGE(long)
-		LEAQ(indexed(c, loadStride(t.args.Field("crs")), uint8(rows)), c)
+		LEAQ(indexed(c, t.stride(t.args.Field("crs")), uint8(rows)), c)
 		mark(long)
 		eachRow(c, func(int) {
 			for offset := 0; offset < vecs*t.bytes(); offset += 64 {
@@ -101,9 +107,9 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 		}
 		for i := range rows {
 			q := quads[i/4]
-			VBROADCASTSD([]Mem{at(q, 0), indexed(q, t.ars, 1), indexed(q, t.ars, 2), indexed(q, t.ars3, 1)}[i%4], spare)
+			pick(t.single, VBROADCASTSS, VBROADCASTSD)([]Mem{at(q, 0), indexed(q, t.ars, 1), indexed(q, t.ars, 2), indexed(q, t.ars3, 1)}[i%4], spare)
 			for j := range vecs {
-				VFMADD231PD(bv(j), spare, acc(i, j))
+				pick(t.single, VFMADD231PS, VFMADD231PD)(bv(j), spare, acc(i, j))
 			}
 			// Intel's prefetchers do not keep up with the stream of b from the second-level cache.
 			if t.isa == avx512 && rows == t.tileRows && i%2 == 0 && i/2 < vecs {
@@ -131,7 +137,7 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 
 	// All loads precede all stores: a load that overlaps a masked store would wait for it.
 	alpha, set, store := t.v(t.regs-2), label("set"), label("store")
-	VBROADCASTSD(address(t.args.Field("alpha")), alpha)
+	pick(t.single, VBROADCASTSS, VBROADCASTSD)(address(t.args.Field("alpha")), alpha)
 	CMPB(address(t.args.Field("add")), U8(0))
 	JE(set)
 	c := clone(t.c)
@@ -142,13 +148,13 @@ func (t tiler) block(rows, vecs int, ragged bool) {
 				t.load(at(c, j*t.bytes()), spare, true)
 				old = spare
 			}
-			VFMADD213PD(old, alpha, acc(i, j))
+			pick(t.single, VFMADD213PS, VFMADD213PD)(old, alpha, acc(i, j))
 		}
 	})
 	JMP(store)
 	mark(set)
 	for i := range rows * vecs {
-		VMULPD(alpha, t.v(i), t.v(i))
+		pick(t.single, VMULPS, VMULPD)(alpha, t.v(i), t.v(i))
 	}
 	mark(store)
 	eachRow(t.c, func(i int) {

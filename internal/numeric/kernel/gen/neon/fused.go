@@ -107,8 +107,8 @@ func (f *file) moments() {
 // route emits Pool.Route for one row of windows, on all their channels.
 func (f *file) route() {
 	const best, left, rest, out, mask, nought = 0, lineVecs, 2 * lineVecs, 3 * lineVecs, 4 * lineVecs, 4*lineVecs + 1
-	f.function("route", "r *routing", "")
-	field := f.fields("r", "routing")
+	f.function("route", "r *routing64", "")
+	field := f.fields("r", "routing64")
 	dst, x, top, v := f.get(field("dst")), f.get(field("x")), f.get(field("top")), f.get(field("v"))
 	channels, down, uniform := f.stride(field("channels")), f.stride(field("down")), f.flag(field("uniform"))
 	window, step := f.get("ZR"), f.get(field("width"))

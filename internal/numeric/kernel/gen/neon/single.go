@@ -33,22 +33,16 @@ const (
 	narrowed      = convertValues / lanes
 )
 
-// narrow emits the rounding of rows to float32.
+// narrow emits the rounding of values to float32.
 func (f *file) narrow() {
-	f.function("narrow", "dst *float32, src *float64, rows, cols, drs, srs int", "")
+	f.function("narrow", "dst *float32, src *float64, n int", "")
 	dst, src := f.get(f.arg("dst")), f.get(f.arg("src"))
-	drs, srs := f.strideOf(single, f.arg("drs")), f.stride(f.arg("srs"))
-	f.repeat(f.get(f.arg("rows")), 1, func() {
-		to, from := f.clone(dst), f.clone(src)
-		f.cover(f.get(f.arg("cols")), convertValues, func(n int) {
-			f.load(0, from, 0, n)
-			f.narrowLanes(narrowed, 0, n)
-			f.storeOf(single, narrowed, to, 0, n)
-			f.advance(4*n, to)
-			f.advance(8*n, from)
-		})
-		f.emit("ADD %v, %v", drs, dst)
-		f.emit("ADD %v, %v", srs, src)
+	f.cover(f.get(f.arg("n")), convertValues, func(n int) {
+		f.load(0, src, 0, n)
+		f.narrowLanes(narrowed, 0, n)
+		f.storeOf(single, narrowed, dst, 0, n)
+		f.advance(4*n, dst)
+		f.advance(8*n, src)
 	})
 	f.emit("RET")
 }
@@ -66,41 +60,28 @@ func (f *file) widen() {
 	f.emit("RET")
 }
 
-// tile32 emits the GEMM micro-kernel in float32. It always sums a whole tile, and stores in float64
-// the rows that c has.
-func (f *file) tile32() {
-	const wide, old = tileB, tileB + 2
-	f.function("tile32", "t *tile32", "")
-	field := f.fields("t", "tile32")
-	t := tiler{
-		file: f, field: field, a: f.get(field("a")), c: f.get(field("c")), m: f.get(field("m")), brs: f.register(),
-		ars: f.strideOf(single, field("ars")), acs: f.strideOf(single, field("acs")), crs: f.stride(field("crs")),
-	}
-	f.choose(f.get(field("n")), between(1, tileVecs*singleLanes), func(n int) {
-		vecs, tile, done := single.vectors(n), f.label("tile"), f.label("done")
-		f.emit("MOVD $%d, %v", vectorBytes*vecs, t.brs)
-		f.mark(tile)
-		t.sums(single, tileRows, int(vecs)*singleLanes)
-		f.either(f.flag(field("add")), func(add bool) {
-			for i := range vec(tileRows) {
-				for at := 0; at < n; at += singleLanes {
-					count := min(n-at, singleLanes)
-					f.widenLanes(wide, i*vecs+single.vectors(at), count)
-					if add {
-						f.load(old, t.c, at, count)
-						for j := range vectorsIn(count) {
-							f.do(fadd, wide+j, wide+j, old+j)
-						}
+// sweep32 emits the sweeps that products, convolutions and pooling need in float32.
+func (f *file) sweep32() {
+	f.function("sweep32", "op int, dst, a, b *float32, rows, cols, drs, ars, brs int", "")
+	dst, a, b := f.get(f.arg("dst")), f.get(f.arg("a")), f.get(f.arg("b"))
+	drs, ars, brs := f.strideOf(single, f.arg("drs")), f.strideOf(single, f.arg("ars")), f.strideOf(single, f.arg("brs"))
+	f.choose(f.get(f.arg("op")), []int{opAdd, opMax, opCopy}, func(op int) {
+		f.repeat(f.get(f.arg("rows")), 1, func() {
+			to, x, y := f.clone(dst), f.clone(a), f.clone(b)
+			f.cover(f.get(f.arg("cols")), sweepVecs*singleLanes, func(n int) {
+				if f.loadOf(single, sweepA, x, 0, n); op != opCopy {
+					f.loadOf(single, sweepB, y, 0, n)
+					for j := range single.vectors(n) {
+						f.do(single.of(map[int]instruction{opAdd: fadd, opMax: fmax}[op]), sweepA+j, sweepA+j, sweepB+j)
 					}
-					f.store(wide, t.c, at, count)
 				}
-				f.emit("SUBS $1, %v", t.m)
-				f.emit("BEQ %s", done)
-				f.emit("ADD %v, %v", t.crs, t.c)
-			}
+				f.storeOf(single, sweepA, to, 0, n)
+				f.advance(4*n, to, x, y)
+			})
+			f.emit("ADD %v, %v", drs, dst)
+			f.emit("ADD %v, %v", ars, a)
+			f.emit("ADD %v, %v", brs, b)
 		})
-		f.emit("B %s", tile)
-		f.mark(done)
 		f.emit("RET")
 	})
 }

@@ -52,9 +52,9 @@ func (f *file) combine() {
 
 // sparseStrip emits the product of sparse rows with a strip of dense columns.
 func (f *file) sparseStrip(e element) {
-	f.function("sparseStrip"+e.suffix, "s *sparseStrip", "ok bool")
-	field := f.fields("s", "sparseStrip")
-	c, b, idx, val := f.get(field("c"+e.suffix)), f.get(field("b"+e.suffix)), f.get(field("idx")), f.get(field("val"+e.suffix))
+	f.function("sparseStrip"+e.suffix, "s *sparseStrip"+e.bits, "ok bool")
+	field := f.fields("s", "sparseStrip"+e.bits)
+	c, b, idx, val := f.get(field("c")), f.get(field("b")), f.get(field("idx")), f.get(field("val"))
 	lo, hi, rows, k := f.get(field("lo")), f.get(field("hi")), f.get(field("lo+8")), f.get(field("k"))
 	brs, crs, add := f.strideOf(e, field("brs")), f.strideOf(e, field("crs")), f.flag(field("add"))
 	p, end, row, one := f.register(), f.register(), f.register(), f.get("$1")

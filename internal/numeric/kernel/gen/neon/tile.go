@@ -11,19 +11,20 @@ const (
 // each step multiplies a row of b by single elements of a, which may have any strides.
 type tiler struct {
 	*file
+	e                           element
 	field                       func(string) string
 	a, c, ars, acs, brs, crs, m gp
 }
 
-func (f *file) tile() {
-	f.function("tile", "t *tile", "")
-	field := f.fields("t", "tile")
+func (f *file) tile(e element) {
+	f.function("tile"+e.suffix, "t *tile"+e.bits, "")
+	field := f.fields("t", "tile"+e.bits)
 	t := tiler{
-		file: f, field: field, a: f.get(field("a")), c: f.get(field("c")), m: f.get(field("m")),
-		ars: f.stride(field("ars")), acs: f.stride(field("acs")), brs: f.stride(field("brs")), crs: f.stride(field("crs")),
+		file: f, e: e, field: field, a: f.get(field("a")), c: f.get(field("c")), m: f.get(field("m")),
+		ars: f.strideOf(e, field("ars")), acs: f.strideOf(e, field("acs")), brs: f.strideOf(e, field("brs")), crs: f.strideOf(e, field("crs")),
 	}
-	f.splat(alpha, field("alpha"))
-	f.choose(f.get(field("n")), between(1, tileVecs*lanes), func(n int) {
+	f.emit("VLD1R (%v), [V%d.%s]", f.get("$"+field("alpha")), alpha, e.of(fmla).shape)
+	f.choose(f.get(field("n")), between(1, tileVecs*e.lanes()), func(n int) {
 		f.countdown(t.m, tileRows, func() { t.block(tileRows, n) })
 		f.choose(t.m, between(0, tileRows-1), func(rows int) {
 			if rows > 0 {
@@ -61,8 +62,8 @@ func (t tiler) sums(e element, rows, n int) {
 
 // block emits one tile, and moves t.a and t.c past it.
 func (t tiler) block(rows, n int) {
-	t.sums(double, rows, n)
-	vecs := vectorsIn(n)
+	t.sums(t.e, rows, n)
+	vecs := t.e.vectors(n)
 	t.either(t.flag(t.field("add")), func(add bool) {
 		op := fmul
 		if add {
@@ -70,12 +71,12 @@ func (t tiler) block(rows, n int) {
 		}
 		for i := range vec(rows) {
 			if add {
-				t.load(tileB, t.c, 0, n)
+				t.loadOf(t.e, tileB, t.c, 0, n)
 			}
 			for j := range vecs {
-				t.do(op, tileB+j, i*vecs+j, alpha)
+				t.do(t.e.of(op), tileB+j, i*vecs+j, alpha)
 			}
-			t.store(tileB, t.c, 0, n)
+			t.storeOf(t.e, tileB, t.c, 0, n)
 			t.emit("ADD %v, %v", t.crs, t.c)
 		}
 	})

@@ -18,15 +18,16 @@ const vectorBytes = 8 * lanes
 // element is a type of value. What does not take one works on float64.
 type element struct {
 	shift  int    // it has 1<<shift bytes
-	suffix string // of the kernels and the fields that are of this type
+	suffix string // of the kernels that are of this type
+	bits   string // ends the name of a structure of this type
 	move   string // loads one
 	scale  uint32 // encodes addScaled
 	syntax string // of that instruction
 }
 
 var (
-	double = element{3, "", "FMOVD", 0x4fc01000, "fmla v%d.2d, v%d.2d, v%d.d[0]"}
-	single = element{2, "32", "FMOVS", 0x4f801000, "fmla v%d.4s, v%d.4s, v%d.s[0]"}
+	double = element{3, "", "64", "FMOVD", 0x4fc01000, "fmla v%d.2d, v%d.2d, v%d.d[0]"}
+	single = element{2, "32", "32", "FMOVS", 0x4f801000, "fmla v%d.4s, v%d.4s, v%d.s[0]"}
 )
 
 func (e element) bytes() int { return 1 << e.shift }
@@ -63,6 +64,18 @@ var (
 	and   = instruction{name: "VAND", shape: "B16"}
 	bsl   = instruction{name: "VBSL", shape: "B16"} // x where dst is set, else y
 )
+
+// of returns an arithmetic instruction for values of type e.
+func (e element) of(op instruction) instruction {
+	switch {
+	case e == double:
+	case op.code == 0:
+		op.shape = "S4"
+	default:
+		op.shape, op.code = "4s", op.code&^(1<<22)
+	}
+	return op
+}
 
 // do sets dst to op of x and y.
 func (f *file) do(op instruction, dst, x, y vec) {
