@@ -215,4 +215,20 @@ func SolvePivoted(b, p []float64, n int, transposed bool) {
 }
 
 // InvertPivoted sets w to A⁻¹ from A's pivoted factors.
-func InvertPivoted(w, p []float64, n int) { SolvePivoted(identity(w, n).Data[:n*n], p, n, false) }
+func InvertPivoted(w, p []float64, n int) {
+	inverse := identity(w, n)
+	if n <= leaf && triangular(p, n, 1, n) && unexchanged(p[n*n:][:n]) { // as a Cholesky factor's are
+		invertTriangleSmall(w, p, n)
+		return
+	}
+	SolvePivoted(inverse.Data[:n*n], p, n, false)
+}
+
+func unexchanged(pivots []float64) bool {
+	for i, row := range pivots {
+		if row != float64(i) {
+			return false
+		}
+	}
+	return true
+}

@@ -56,6 +56,9 @@ func TestPackedFactorsSolve(t *testing.T) {
 				t.Fatalf("%s of order %d is called singular", kind, n)
 			}
 			check(kind, a)
+			if InvertPivoted(w, p, n); !solves(a, w, eye) {
+				t.Errorf("%s of order %d: a wrong inverse", kind, n)
+			}
 		}
 	}
 }

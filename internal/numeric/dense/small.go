@@ -128,3 +128,21 @@ func substituteSmall(b, p []float64, n, cols int) {
 		}
 	}
 }
+
+// invertTriangleSmall turns w from the identity into D⁻¹·L⁻¹, for pivoted factors whose U is a diagonal D.
+func invertTriangleSmall(w, p []float64, n int) {
+	for i := 1; i < n; i++ {
+		row := w[i*n:][:i]
+		for k, factor := range p[i*n:][:i] {
+			for j, v := range w[k*n:][:k+1] {
+				row[j] -= factor * v
+			}
+		}
+	}
+	for i := range n {
+		row, pivot := w[i*n:][:i+1], p[i*n+i]
+		for j := range row {
+			row[j] /= pivot
+		}
+	}
+}
