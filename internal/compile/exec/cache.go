@@ -19,7 +19,7 @@ const (
 	smallValue        = 1 << 12
 	minCostPerElement = 4
 	minShare          = 0.05
-	// From farValue elements on it is far from the processor, and must cost half as much again.
+	// From farValue elements on a link is far from the processor, and must cost half as much again.
 	farValue = 1 << 18
 	// In a chain, arithmetic and functions take these shares of their cost alone.
 	fusedArithmetic, fusedFunction = 0.25, 0.6
@@ -34,6 +34,7 @@ type usage struct {
 	outlives uint64 // programs in which a reader depends on more leaves
 	shared   bool   // some reader is missing from a program that needs the value
 	output   bool
+	whole    bool // some reader needs all of it at once, so it is held whole in any case
 	written  bool // some reader cannot have it in a register
 	readers  int32
 	reader   *value
@@ -137,6 +138,7 @@ func (m *Machine) survey() {
 			u := &a.use
 			u.readers++
 			u.reader, u.written = v, u.written || !v.passes(k)
+			u.whole = u.whole || !v.fusesWith(k)
 			u.shared = u.shared || u.programs != programs
 			if a.mask != v.mask {
 				u.outlives |= programs
@@ -159,8 +161,11 @@ func (p *Program) costByMask() map[Mask]float64 {
 func (m *Machine) worthKeeping(v *value) bool {
 	u := &v.use
 	size := float64(v.node.Size())
-	if u.cost < minCostPerElement*size || size >= farValue && u.cost < 1.5*minCostPerElement*size {
+	if u.cost < minCostPerElement*size || v.link != nil && size >= farValue && u.cost < 1.5*minCostPerElement*size {
 		return false
+	}
+	if v.link != nil && u.whole {
+		return true
 	}
 	for set := u.programs; set != 0; set &= set - 1 {
 		p := bits.TrailingZeros64(set)

@@ -41,17 +41,22 @@ func (m *Machine) kernelCode(in *instr, packs *int) {
 	if in.val.single {
 		code = n.Code32()
 	}
-	steady := in.loop == nil && m.steady != 0 && n.Op == ir.MatMul && in.val.args[1].mask&^m.steady == 0 && in.val.cost < selfThreaded
-	k := code(n, ir.Site{Looped: in.loop != nil || steady})
+	steady := m.steady != 0 && n.Op == ir.MatMul && in.val.args[1].mask&^m.steady == 0
+	k := code(n, ir.Site{Looped: in.loop != nil || steady && in.val.cost < selfThreaded})
 	switch {
 	case k.Pack == nil:
 		in.run = func(w *worker) { k.Run(w.callOf(in)) }
 	case steady:
 		packed, epoch := new(kernel.Packed), -1
-		in.run = func(w *worker) {
+		in.prepare = func(w *worker) {
 			if w.call.Packed = packed; epoch != m.epoch {
 				k.Pack(w.callOf(in))
 				epoch = m.epoch
+			}
+		}
+		in.run = func(w *worker) {
+			if w.call.Packed = packed; in.loop == nil {
+				in.prepare(w)
 			}
 			k.Run(w.callOf(in))
 		}
@@ -59,7 +64,7 @@ func (m *Machine) kernelCode(in *instr, packs *int) {
 		pack := *packs
 		*packs++
 		in.prepare = func(w *worker) {
-			w.lo, w.hi, w.call.Packed = 0, 0, &m.packs[pack]
+			w.call.Packed = &m.packs[pack]
 			k.Pack(w.callOf(in))
 		}
 		in.run = func(w *worker) {

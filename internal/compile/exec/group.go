@@ -66,6 +66,9 @@ func (p *Program) fuse(alone bool) {
 		own := &g.marks[i]
 		if v := in.val; v.kept {
 			own.fate = fate{v.mask, v.use.programs}
+			if v.mask&Directions != 0 || p.machine.Fleeting && v.mask != 0 { // it is computed at every run
+				own.fate = fate{mask: ^Mask(0)}
+			}
 		}
 		for _, a := range in.args {
 			if a.maker != nil {

@@ -41,6 +41,7 @@ func (s *slot) mayOverwrite(a *slot) bool {
 type operand struct {
 	*slot
 	sparse *kernel.CSR // of a leaf that is stored so
+	window *window     // nil if it reads all of the slot
 	width  int         // elements for each row, or 0 if it is read whole
 }
 
@@ -124,8 +125,12 @@ func (p *Program) build() {
 			if d := a.node.Data; d != nil {
 				arg.sparse = d.Sparse
 			}
+			size := arg.size
+			if arg.window = v.window(k); arg.window != nil {
+				size = arg.window.size
+			}
 			if v.splits(k) && (in.loop != nil || v.link == nil) {
-				arg.width = arg.size / v.rows.Count
+				arg.width = size / v.rows.Count
 			}
 		}
 		v.slot, in.out.slot = &slots[i], &slots[i]

@@ -141,3 +141,27 @@ func (v *value) passes(k int) bool {
 	a := v.args[k]
 	return v.link != nil && a.link != nil && !a.link.op.Reduces() && v.inOrder(k)
 }
+
+// window is a run of an array's elements, which an op that is no link reads where they lie.
+type window struct{ start, size int }
+
+func (v *value) window(k int) *window {
+	if v.windows == nil {
+		return nil
+	}
+	return v.windows[k]
+}
+
+// windowOf returns the value of which a large n is such a run, if it is.
+func (m *Machine) windowOf(n *ir.Node) (*value, *window) {
+	if n.Size() <= smallValue || !moves(n) {
+		return nil, nil
+	}
+	s := sourceOf(n, deepestView)
+	view := s.view.Merged()
+	start := view.Offset
+	if view.Offset = 0; s.node == n || !plain(view) || s.node.CSR() != nil {
+		return nil, nil
+	}
+	return m.dense(m.valueOf(s.node)), &window{start, n.Size()}
+}

@@ -24,13 +24,17 @@ type worker struct {
 
 // part returns the part of an operand that the worker is at.
 func part[T kernel.Float](w *worker, o operand) []T {
-	switch {
-	case o.local:
+	if o.local {
 		return elements[T](w.scratch[o.offset:], (w.hi-w.lo)*o.width)
-	case o.width > 0:
-		return elements[T](o.data, w.hi*o.width)[w.lo*o.width:]
 	}
-	return elements[T](o.data, o.size)
+	all := elements[T](o.data, o.size)
+	if o.window != nil {
+		all = all[o.window.start:][:o.window.size]
+	}
+	if o.width > 0 {
+		return all[w.lo*o.width : w.hi*o.width]
+	}
+	return all
 }
 
 // values is part for an operand that may be sparse: it returns what is stored.
@@ -100,7 +104,7 @@ func (m *Machine) runLoop(s *step) {
 	c.machine, c.step = m, s
 	c.buffers = min(max(2*threads-1, ringElements/max(s.partial, 1)), chunks-1)
 	c.ring = resized(c.ring, c.buffers*s.partial)
-	m.workers[0].partial = nil
+	m.workers[0].partial, m.workers[0].lo, m.workers[0].hi = nil, 0, 0
 	for _, in := range s.instrs {
 		if in.active && in.prepare != nil {
 			in.prepare(m.workers[0])

@@ -53,9 +53,10 @@ type value struct {
 	kept     bool
 	moved    bool // kept changed when the cache was last chosen
 	valid    bool
-	owned    bool   // a leaf whose data is not the graph's
-	expanded *value // the dense form of a sparse leaf
-	twin     *value // the same in the other type
+	owned    bool      // a leaf whose data is not the graph's
+	expanded *value    // the dense form of a sparse leaf
+	twin     *value    // the same in the other type
+	windows  []*window // of each operand, or nil if it reads them all whole
 	scan     *scan
 	use      usage // as of when the cache was last chosen
 
@@ -92,9 +93,7 @@ type Machine struct {
 	loops    fuse.Library
 	exact    ir.Table[bool] // the nodes of which indices are made
 	failure  error          // of compiling the body of a Scan
-	// A product packs an operand that depends only on the steady leaves once in each epoch.
-	steady Mask
-	epoch  int
+	epoch    int            // counts the changes of steady leaves
 
 	arena    []float64
 	packs    []kernel.Packed
@@ -112,6 +111,9 @@ type Mode struct {
 	Precision kernel.Precision
 	// Fleeting says that the leaves change with nearly every run, so that only constants are worth keeping.
 	Fleeting bool
+
+	// A product packs an operand that depends only on the steady leaves once after each change of them.
+	steady Mask
 }
 
 // New returns a machine for the functions behind primal and their derivatives
@@ -120,9 +122,8 @@ func New(primal []*ir.Node, dim int) *Machine { return Mode{}.New(primal, dim) }
 
 // New is [New] in this mode.
 func (mode Mode) New(primal []*ir.Node, dim int) *Machine {
-	order := ir.Order(primal...)
 	m := &Machine{Mode: mode, workers: []*worker{{}}}
-	m.chooseTilings(order, dim)
+	m.chooseTilings(primal, dim)
 	m.crew.turn.L = &m.crew.mu
 	return m
 }
@@ -259,16 +260,23 @@ func (m *Machine) computed(n *ir.Node) *value {
 	}
 	narrow, body := m.narrows(n, l), worthMachine(n)
 	args := make([]*value, len(operands))
+	var windows []*window
 	for i, a := range operands {
+		wanted := narrow && (l != nil || !n.Wide(i))
+		if whole, part := m.windowOf(a); l == nil && part != nil && whole.single == wanted {
+			windows = resized(windows, len(args))
+			args[i], windows[i] = whole, part
+			continue
+		}
 		if args[i] = m.valueOf(a); i > 0 || !n.Op.Compressed || a.CSR() == nil {
 			args[i] = m.dense(args[i])
 		}
 		if !body || i < len(n.Loop.Next) {
-			args[i] = m.as(args[i], narrow && (l != nil || !n.Wide(i)))
+			args[i] = m.as(args[i], wanted)
 		}
 	}
 	v := m.newValue(n, args)
-	if v.link, v.single = l, narrow; l != nil {
+	if v.link, v.single, v.windows = l, narrow, windows; l != nil {
 		if narrow && l.op == fuse.Sum && n.Size() == 1 {
 			l.op, v.single = fuse.Total, false
 		}

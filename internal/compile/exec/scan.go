@@ -31,12 +31,13 @@ func worthMachine(n *ir.Node) bool {
 func (m *Machine) newScan(v *value) (*scan, error) {
 	l := v.node.Loop
 	s := &scan{Loop: l, inputs: len(l.Next) + l.Inputs()}
-	body := Mode{Precision: m.Precision}.New(l.Roots(), v.node.Size())
-	body.steady = captured
+	body := Mode{Precision: m.Precision, steady: captured}.New(l.Roots(), v.node.Size())
 	for k, p := range l.Params {
 		param := newLeaf(p, captured, nil)
-		if param.single = v.args[k].single; k < s.inputs {
+		if k < s.inputs {
 			param.mask = Directions
+		}
+		if param.single = v.args[k].single; k < s.inputs || v.window(k) != nil {
 			param.hold(make([]float64, param.words(p.Size())))
 		}
 		if k < len(l.Next) {
@@ -58,10 +59,11 @@ func scanCode[T kernel.Float](in *instr) func(*worker) {
 	s := in.val.scan
 	return func(w *worker) {
 		for k, param := range s.params {
-			if k < len(s.Next) {
-				copy(param.data, in.args[k].data)
-			} else if k >= s.inputs {
-				param.hold(in.args[k].data)
+			switch a := in.args[k]; {
+			case k >= s.inputs && a.window == nil:
+				param.hold(a.data)
+			case k >= s.inputs || k < len(s.Next):
+				param.fill(w, a, 0)
 			}
 		}
 		s.program.machine.Touch(captured)
@@ -70,7 +72,7 @@ func scanCode[T kernel.Float](in *instr) func(*worker) {
 			if s.Reverse {
 				step = s.Steps - 1 - step
 			}
-			advance(s, step, in.args, results)
+			advance(w, s, step, in.args, results)
 		}
 		for i, state := range s.params[:len(s.Next)] {
 			copy(results[s.Offset(i):], elements[T](state.data, state.node.Size()))
@@ -79,14 +81,9 @@ func scanCode[T kernel.Float](in *instr) func(*worker) {
 }
 
 // advance takes the step at one row of the inputs and the outputs.
-func advance[T kernel.Float](s *scan, row int, args []operand, results []T) {
+func advance[T kernel.Float](w *worker, s *scan, row int, args []operand, results []T) {
 	for k := len(s.Next); k < s.inputs; k++ {
-		param := s.params[k]
-		if size := param.node.Size(); param.single {
-			copy(elements[float32](param.data, size), elements[float32](args[k].data, args[k].size)[row*size:])
-		} else {
-			copy(param.data, args[k].data[row*size:])
-		}
+		s.params[k].fill(w, args[k], row)
 	}
 	s.program.machine.Touch(Directions)
 	s.program.Run()
@@ -100,5 +97,14 @@ func advance[T kernel.Float](s *scan, row int, args []operand, results []T) {
 	for i, next := range s.next {
 		s.next[i] = s.params[i].data
 		s.params[i].hold(next)
+	}
+}
+
+// fill copies one row of an operand to a param of its type.
+func (v *value) fill(w *worker, from operand, row int) {
+	if size := v.node.Size(); v.single {
+		copy(elements[float32](v.data, size), part[float32](w, from)[row*size:])
+	} else {
+		copy(v.data, part[float64](w, from)[row*size:])
 	}
 }

@@ -66,9 +66,12 @@ func (p *placed) root() *placed {
 }
 
 // fuses reports whether v can read operand k block by block as it is made.
-func (m *Machine) fuses(v *value, k int) bool {
+func (m *Machine) fuses(v *value, k int) bool { return v.fusesWith(k) && m.looped(v) }
+
+// fusesWith is fuses, if v is in a loop.
+func (v *value) fusesWith(k int) bool {
 	a := v.args[k]
-	return a.rows.Count == v.rows.Count && !a.rows.Sums && v.splits(k) && m.looped(v)
+	return a.rows.Count == v.rows.Count && !a.rows.Sums && v.splits(k) && v.window(k) == nil
 }
 
 // postpone moves a value into the loop of its first reader, unless that leaves

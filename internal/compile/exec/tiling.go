@@ -96,6 +96,8 @@ const (
 	// minOpWork is the mean cost of an op below which a second call of it costs more than a
 	// second thread can save, however many such ops there are.
 	minOpWork = 2048
+	// minStepWork is the cost from which one step of a Scan is cut into blocks.
+	minStepWork = 1_000_000
 	// selfThreaded is the cost from which a product shares itself out among threads.
 	selfThreaded = 400_000
 	// A chunk's work should be at least workPerSum for each element of its partial
@@ -117,9 +119,13 @@ type extent struct {
 }
 
 // chooseTilings sizes the blocks of each leading length by the function alone.
-func (m *Machine) chooseTilings(primal []*ir.Node, dim int) {
+func (m *Machine) chooseTilings(roots []*ir.Node, dim int) {
 	extents := map[int]extent{}
-	for _, n := range primal {
+	var result ir.Table[bool]
+	for _, n := range roots {
+		result.Set(named(n), true)
+	}
+	for _, n := range ir.Order(roots...) {
 		if m.noteLeading(n); n.Rank() == 0 || n.Size() == 0 {
 			continue
 		}
@@ -128,7 +134,10 @@ func (m *Machine) chooseTilings(primal []*ir.Node, dim int) {
 			rows = c
 		}
 		e := extents[rows]
-		e.add(n, rows)
+		widest := e.widest
+		if e.add(n, rows); result.Get(n) && n.Op.Elementwise() { // it streams out, as data streams in
+			e.widest = max(widest, e.widest/8)
+		}
 		extents[rows] = e
 		if n.Op == ir.MatMul && n.TransA { // it runs along the rows of its operands
 			cut, _ := m.rowsOf(n)
@@ -143,7 +152,9 @@ func (m *Machine) chooseTilings(primal []*ir.Node, dim int) {
 		if e.shared = min(e.shared, dim) + e.gathered; m.Precision == kernel.Single {
 			e.widest, e.written = ceilDiv(e.widest, 2), ceilDiv(e.written, 2)
 		}
-		m.tilings[rows] = e.tiling(rows)
+		if m.tilings[rows] = e.tiling(rows); m.steady != 0 && e.work < minStepWork {
+			m.tilings[rows] = tiling{rows, rows}
+		}
 	}
 }
 
