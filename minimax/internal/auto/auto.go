@@ -88,7 +88,7 @@ func (r *Run) ActiveMethod() string {
 	if r.trainer != nil {
 		return minibatch.Adam{}.Name()
 	}
-	return r.method(r.stage.plugin).Name()
+	return methods[r.stage.plugin].Name()
 }
 
 // Persist implements solver.Resumable.
@@ -122,8 +122,10 @@ func (r *Run) Persist(s solver.State) {
 	s.Bool("concave", &r.concave)
 	if s.Loading() {
 		r.analysed = nil
-		if err := r.begin(plugin(name), r.stage.start); err != nil {
-			panic(err) // it started from this very point before
+		if methods[plugin(name)] == nil || r.begin(plugin(name), r.stage.start) != nil {
+			r.tried = 0
+			r.next(r.best.z, "went on from the checkpoint's best point, as its stage is no longer in the rule")
+			return
 		}
 	}
 	r.stepper.(solver.Resumable).Persist(s.Scope("plugin"))
@@ -135,12 +137,9 @@ func (r *Run) begin(which plugin, z []float64) (err error) {
 	if which == interiorPoint {
 		stepper, err = r.analyse().run, r.analyse().err
 	} else {
-		stepper, err = r.method(which).Start(r.p, z)
+		stepper, err = methods[which].Start(r.p, z)
 	}
-	switch run := stepper.(type) {
-	case *proxnewton.Run:
-		run.Brief = true
-	case *proxnewton.Smoothing:
+	if run, ok := stepper.(*proxnewton.Run); ok {
 		run.Brief = true
 	}
 	if err == nil {

@@ -26,7 +26,7 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 		if v.Escape != nil {
 			return r.leave(it, v.Escape)
 		}
-		if v.Final || r.sharp(here) {
+		if v.Final {
 			r.finished = true
 			return cause
 		}
@@ -63,19 +63,9 @@ func (r *Run) conclusive() bool {
 func (r *Run) secondOpinion() bool {
 	next, _ := r.choose()
 	if run, ok := r.stepper.(*interior.Run); ok {
-		return next == factorising && !run.Convex()
+		return (next == factorising || next == lifting) && !run.Convex()
 	}
 	return next == interiorPoint && !r.plain()
-}
-
-// sharp reports whether smoothing has resolved the kinks, so that no plugin could do better.
-func (r *Run) sharp(here point) bool {
-	s, ok := r.stepper.(*proxnewton.Smoothing)
-	if !ok || s.Width() > sharpWidth || r.info.GapTol > 0 && r.tried&(1<<coinBetting) == 0 {
-		return false
-	}
-	next, _ := r.choose()
-	return next != interiorPoint || !math.IsInf(here.gap, 1) || r.analyse().err != nil
 }
 
 // firstClause drops the remedy from a plugin's error, which is for its own users.

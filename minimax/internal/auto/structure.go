@@ -4,13 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
-	"github.com/saddle-go/saddle/minimax/internal/steady"
-	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -32,48 +27,21 @@ func (r *Run) plain() bool { return !r.info.Constrained() && !r.info.Kinked }
 func (r *Run) lifts() bool  { return r.info.Kinked && r.p.Lifted() != nil }
 func (r *Run) smooth() bool { return !r.info.Kinked || r.lifts() && !r.p.Lifted().Info().Kinked }
 
-// semidefinite reports whether a variable is in set.PSD, which the interior-point method
-// does not take, and the problem can be factorised.
-func (r *Run) semidefinite() bool {
-	return proxnewton.Fits(len(r.origin)) && slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return geometry.Of(b.Set, b.Hi-b.Lo).Semidefinite() })
+// constrained reports whether the problem has constraints besides its sets.
+func (r *Run) constrained() bool {
+	return slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.Dual })
 }
 
-// structured reports whether the interior-point method may be the best. On a small,
-// smooth problem it is only if that is a program: quadratic, or with multipliers. A
-// large nonconvex finite sum is a network, whose Hessian is not worth analysing. Nor is
-// that of a plain problem, until products alone have proved slow.
+// network reports whether the problem is a finite sum that is not convex-concave, and has
+// enough unknowns that its dense Hessian is not worth analysing.
+func (r *Run) network() bool {
+	return len(r.info.Samples) > 0 && len(r.origin) > tiny && !(r.convex && r.concave)
+}
+
+// structured reports whether the interior-point method may be the best. With no constraint,
+// set or kink it is only once another method has failed or proved slow.
 func (r *Run) structured() bool {
-	switch {
-	case slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.Dual }):
-		return true
-	case r.plain() && r.tried == 0:
-		return false
-	case !proxnewton.Small(r.info):
-		return (len(r.info.Samples) == 0 || r.convex && r.concave) && r.smooth()
-	case r.info.Kinked:
-		return r.smooth()
-	case !r.info.Constrained():
-		return false
-	}
-	return r.affine()
-}
-
-// affine reports whether F is affine along a random chord of the feasible set, as it
-// is if f is quadratic.
-func (r *Run) affine() bool {
-	n := len(r.origin)
-	end, field, bend := steady.Direction(r.info, 52, n), make([]float64, n), make([]float64, n)
-	linalg.Axpy(end, 1, r.origin)
-	r.p.Project(end)
-	middle := floats.AddTo(make([]float64, n), end, r.origin)
-	linalg.Scale(middle, 0.5, middle)
-	size := 0.0
-	for k, z := range [...][]float64{end, middle, r.origin} {
-		r.p.Field(field, z)
-		linalg.Axpy(bend, [...]float64{1, -2, 1}[k], field)
-		size += linalg.Norm(field)
-	}
-	return linalg.Norm(bend) <= straight*size
+	return r.constrained() || (!r.plain() || r.tried != 0) && !r.network() && r.smooth()
 }
 
 // regularised reports whether the game is a constrained quadratic in which some unknowns

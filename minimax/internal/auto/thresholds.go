@@ -14,22 +14,19 @@ const (
 const (
 	lanczosSteps   = 12    // that look for wrong curvature
 	wrongCurvature = 1e-8  // the share of the Hessian's norm that counts as such
-	straight       = 1e-12 // the share of F that rounding may add to its second difference
 	sameLoss       = 1e-12 // a relative difference that may be rounding
 )
 
 // When a stage ends.
 const (
-	kinkPatience = 6    // Newton steps that may fail before a kink is blamed
-	trial        = 60   // steps of PDHG or L-BFGS that take as long as a run of cheap factorisations
-	secondTrial  = 100  // steps of a second opinion on a run that diverged
-	newtonTrial  = 150  // steps of proximal Newton before the interior-point method has its turn
-	onCourse     = 1e-2 // the fall of PDHG's residual after a third of its trial
-	firstReview  = 512  // at this step, and each time the steps double, the residual must have fallen
-	reviewFall   = 0.5  // by this factor
-	strayed      = 1e3  // a rise of the residual that shows coin betting to harm a smooth problem
-	nearlyThere  = 1e-6 // a fall of the residual that lets that opinion go on
-	sharpWidth   = 1e-7 // kinks that are rounded over this width are resolved
+	trial       = 60   // steps of PDHG or L-BFGS that take as long as a run of cheap factorisations
+	secondTrial = 100  // steps of a second opinion on a run that diverged
+	newtonTrial = 150  // steps of proximal Newton before the interior-point method has its turn
+	onCourse    = 1e-2 // the fall of PDHG's residual after a third of its trial
+	firstReview = 512  // at this step, and each time the steps double, the residual must have fallen
+	reviewFall  = 0.5  // by this factor
+	strayed     = 1e3  // a rise of the residual that shows coin betting to harm a smooth problem
+	nearlyThere = 1e-6 // a fall of the residual that lets that opinion go on
 )
 
 // Training.

@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/saddle-go/saddle/minimax/internal/stall"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -21,9 +19,6 @@ type progress struct {
 	late          int       // steps taken long after the tolerance was met
 	passed        []float64 // the last answer within the tolerance, if any
 	done          bool
-
-	resting, escaping bool // z has come to rest; and the next step leaves it
-	escapes           int
 }
 
 func newProgress(z []float64) progress {
@@ -38,17 +33,10 @@ func (p *progress) persist(s solver.State) {
 	s.Int("polished", &p.late)
 	s.Floats("passed", &p.passed)
 	s.Bool("done", &p.done)
-	s.Bool("crawling", &p.resting)
-	s.Bool("kick", &p.escaping)
-	s.Int("kicks", &p.escapes)
 }
 
-// WrongCurvature reports whether the last step found that P is not convex in x,
-// and that f is not concave in y.
-func (r *Run) WrongCurvature() (inX, inY bool) { return r.floorX > 0, r.floorY > 0 }
-
-// Idle is the number of steps since the residual last fell markedly.
-func (r *Run) Idle() int { return r.progress.Idle + r.progress.nonmonotone }
+// Slow reports whether the last step's solve was cut short, for a caller that could factorise.
+func (r *Run) Slow() bool { return r.slow }
 
 // Step implements solver.Stepper.
 func (r *Run) Step(it *solver.Iterate) error {
@@ -62,9 +50,6 @@ func (r *Run) Step(it *solver.Iterate) error {
 // iteration replaces the answer z by the next.
 func (r *Run) iteration(z []float64) error {
 	p := &r.progress
-	if p.escaping {
-		r.escape(z)
-	}
 	within := r.p.Residual(z) <= r.info.Tol
 	if within && !r.nonconvex() && r.steps > 0 {
 		p.passed = append(p.passed[:0], z...)
@@ -115,7 +100,6 @@ func (r *Run) observe(s step, late bool) {
 		p.Idle = 1
 		p.nonmonotone++
 	}
-	p.resting = s.length <= restingLength*r.size() && p.Idle > 0
 }
 
 // onPlateau reports whether a nonconvex run, which never settles by itself, still
@@ -164,8 +148,7 @@ func (r *Run) Confirm(z []float64) bool {
 	if p.done {
 		return true
 	}
-	if r.nonconvex() && p.escapes < maxEscapes {
-		p.escaping = p.resting
+	if r.nonconvex() {
 		return false
 	}
 	r.p.Field(r.work, z)
@@ -175,12 +158,4 @@ func (r *Run) Confirm(z []float64) bool {
 
 func (r *Run) settled(z []float64) bool {
 	return r.progress.remaining <= max(r.info.Tol, settledLength)*(1+linalg.Norm(z))
-}
-
-// escape restarts a little way from a stationary point of the wrong kind.
-func (r *Run) escape(z []float64) {
-	r.p.Project(floats.AddScaledTo(r.u, z, escapeLength*(1+linalg.Norm(z)), r.randomUnit()))
-	p := &r.progress
-	p.escapes, p.escaping, p.Idle = p.escapes+1, false, 0
-	r.watchdog, r.started, r.proximal.damping = nil, false, firstDamping
 }

@@ -13,18 +13,15 @@ import (
 
 // path is the state of the continuation in μ.
 type path struct {
-	cut         float64 // the factor by which μ is next reduced
-	least       float64 // the μ to stop at, which Smoothing sets
-	centred     bool    // z is near enough to the path for a cut
-	short, jams int     // short steps lately, and times that μ was raised for them
+	cut     float64 // the factor by which μ is next reduced
+	least   float64 // the μ to stop at, which Smoothing sets
+	centred bool    // z is near enough to the path for a cut
 }
 
 func (p *path) persist(s solver.State) {
 	s.Float("shrink", &p.cut)
 	s.Float("min-mu", &p.least)
 	s.Bool("centred", &p.centred)
-	s.Int("short", &p.short)
-	s.Int("loosened", &p.jams)
 }
 
 // adapt sets the next cut by the share of the last that was taken.
@@ -75,28 +72,6 @@ func (r *Run) predict(b []float64, target float64) {
 	for i, m := range move {
 		b[i] -= (r.shift(i) - r.stiffness) * m
 	}
-}
-
-// unjam goes back up the path after many short steps, which show that μ was cut, or
-// started, too low to tell which constraints are active. It reports whether it did.
-func (r *Run) unjam(s step) bool {
-	p := &r.path
-	if s.share < centredStep && !s.cutMu {
-		p.short++
-	} else if r.contraction < unjammedFall {
-		p.short = 0
-	}
-	typical := r.size() / math.Sqrt(float64(len(r.u)))
-	if !r.constrained() || p.short < jamSteps || p.jams == maxJams || r.mu > typical/jamMargin {
-		return false
-	}
-	p.short, p.jams, p.centred = 0, p.jams+1, false
-	if mu := math.Sqrt(r.mu * typical); r.evaluate(r.u, mu) < math.Inf(1) {
-		r.mu = mu
-	}
-	r.reset()
-	r.progress.Mark = r.residual()
-	return true
 }
 
 // typicalSlope is how fast the constrained part of F changes as z does, in

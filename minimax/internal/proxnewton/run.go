@@ -104,7 +104,7 @@ func (r *Run) advance() step {
 		r.enter()
 	}
 	s := r.newton()
-	if r.backtrackToStart(s) || r.unjam(s) {
+	if r.backtrackToStart(s) {
 		return step{restarted: true, length: floats.Distance(r.at.z, r.previous, 2)}
 	}
 	merit, p := linalg.Norm(r.h), &r.proximal
@@ -121,7 +121,7 @@ func (r *Run) advance() step {
 		s.serious = s.descended || floats.Distance(r.at.z, r.centre, 2) > proximalMove*r.size()
 		r.adaptDamping(s)
 		if r.recentre(); r.nonconvex() { // symmetry can hide the way down from the gradient for good
-			linalg.Axpy(r.centre, centreNoise*s.length, r.randomUnit())
+			linalg.Axpy(r.centre, centreNoise*max(s.length, restingLength*r.size()), r.randomUnit())
 		}
 	case s.share < poorStep || p.inner%maxInner == 0:
 		next := r.raisedSigma(s, merit)

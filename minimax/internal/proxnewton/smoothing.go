@@ -14,9 +14,6 @@ import (
 // Smoothing follows the solutions of ever less rounded versions of a kinked
 // problem.
 type Smoothing struct {
-	// Brief makes the run give up sooner, for a caller that has other methods to try.
-	Brief bool
-
 	p     solver.Problem
 	inner *Run
 
@@ -62,13 +59,14 @@ func (s *Smoothing) Step(it *solver.Iterate) error {
 	step := r.advance()
 	s.steps++
 	r.steps++
-	it.Best = true
+	it.Best = len(s.solved) > 0
 	still := step.length <= stillLength*r.size()
 	switch h := linalg.Norm(r.field); {
 	case r.size() > runawayGrowth*r.progress.origin:
 		return r.giveUp()
 	case r.mu <= 2*max(r.path.least, leastMu*r.size()) && (h <= max(s.goal, goalSlack*r.slack(r.mu)) || still && h <= stillExcuse*s.goal):
 		s.accept()
+		it.Best = true
 		if copy(it.Z, s.answer); s.width <= lastWidth {
 			return s.finish(it)
 		}
@@ -80,7 +78,7 @@ func (s *Smoothing) Step(it *solver.Iterate) error {
 	case s.steps < maxStage && r.proximal.damping < maxDamping:
 		return nil
 	default:
-		if s.failures++; s.failures > maxFailures || s.Brief && s.failures > briefFailures {
+		if s.failures++; s.failures > maxFailures {
 			return s.finish(it)
 		}
 		s.ratio = math.Sqrt(s.ratio)
@@ -126,14 +124,6 @@ func (s *Smoothing) narrow() {
 	}
 	s.goal, r.path.centred = max(stageGoal*unmoved, leastGoal*r.progress.first), true
 	r.reset()
-}
-
-// Width is the last width that was solved, or +Inf.
-func (s *Smoothing) Width() float64 {
-	if len(s.solved) == 0 {
-		return math.Inf(1)
-	}
-	return s.solvedAt
 }
 
 func (s *Smoothing) finish(it *solver.Iterate) error {

@@ -24,8 +24,9 @@ func Fits(n int) bool {
 // system solves the Newton equations ((J + Σ)·D + s·(I − D))·Δ = b, where J is the
 // Jacobian of F, and D that of the projection.
 type system struct {
-	// With Brief set, an iterative solve that proves long is cut short, and sets Slow.
-	Brief, Slow bool
+	// With Brief set, the first iterative solve that proves long is cut short: see [Run.Slow].
+	Brief bool
+	slow  bool
 
 	e           *equation
 	dense       bool
@@ -76,9 +77,9 @@ func (s *system) assemble(shift func(i int) float64) {
 // to factorising for good once that takes more products than a factorisation is worth.
 func (s *system) solve(delta, b []float64) (usable, inexact bool) {
 	n := len(b)
-	if !s.dense {
+	if s.slow = false; !s.dense {
 		outcome, residual := s.iterate(delta, b)
-		if outcome == linalg.Solved || s.Slow || !Fits(n) {
+		if outcome == linalg.Solved || s.slow || !Fits(n) {
 			return outcome != linalg.NonFinite && residual < usefulSolve*linalg.Norm(b), outcome != linalg.Solved
 		}
 		if s.dense = true; !s.linearise() {
@@ -109,7 +110,8 @@ func (s *system) iterate(delta, b []float64) (linalg.Outcome, float64) {
 	if outcome := s.gmres.Solve(delta, s.multiply, b, forcing, shortSolve); outcome != linalg.Unfinished {
 		return outcome, s.gmres.Residual()
 	}
-	if s.Slow = s.Brief; s.Slow {
+	if s.Brief {
+		s.Brief, s.slow = false, true
 		return linalg.Unfinished, s.gmres.Residual()
 	}
 	s.flip(b)

@@ -28,8 +28,6 @@ const (
 	shiftBracket  = 1.5   // the least shift is found to this factor,
 	shiftMargin   = 2     // and multiplied by this
 	centreNoise   = 0.01  // the share of a step by which the centre is perturbed
-	escapeLength  = 1e-3  // of the move off a stationary point of the wrong kind
-	maxEscapes    = 5
 )
 
 // The proximal term: σ = (θ·residual + pathDamping·slack)/(1 + ‖z‖).
@@ -88,10 +86,6 @@ const (
 	cutPower      = 3    // and a full one by this times itself, or by half
 	mildCut       = 0.3  // its value after a step shorter than
 	fairStep      = 0.5
-	jamSteps      = 8   // steps shorter than centredStep that raise μ,
-	unjammedFall  = 0.3 // with no fall by this between them,
-	jamMargin     = 100 // if μ is this far below a typical coordinate
-	maxJams       = 4
 	rescaleBeyond = 10   // s follows the slope of F once they differ by this factor,
 	maxRescale    = 100  // and changes by at most this
 	leastProbe    = 1e-3 // the slope's probe moves a zero by this share of a typical coordinate,
@@ -113,7 +107,7 @@ const (
 	maxLateSteps   = 60    // has this many steps left
 	linearRate     = 0.9   // a slower fall says nothing of the distance to the solution
 	settledLength  = 1e-10 // the least such distance that is asked for
-	restingLength  = 1e-6  // a shorter step without progress is at a stationary point
+	restingLength  = 1e-6  // the least step of which centreNoise is a share
 	snapLength     = 1e-4  // with μ below it, the exact projection is tried as the answer,
 	snapTol        = 1e-3  // and always taken within this share of the tolerance
 	divergedGrowth = 1e8   // beyond which a stalled run has diverged
@@ -133,8 +127,7 @@ const (
 	hardStage     = 8 // more double it
 	maxStage      = 25
 	maxFirstStage = 100
-	maxFailures   = 20    // widths that may be given up,
-	briefFailures = 8     // or this many if other methods wait for their turn
+	maxFailures   = 20    // widths that may be given up
 	firstGoal     = 1e-3  // the fall that solves the first width,
 	stageGoal     = 1e-2  // and each later one,
 	leastGoal     = 1e-13 // down to this since the start
