@@ -7,7 +7,7 @@ import (
 
 // Constraint compares two arrays, element by element, once their shapes are
 // broadcast. One on Min's variables binds the minimiser, and one on Max's the
-// maximiser. It cannot use both players' variables.
+// maximiser. One that uses both players' must be marked with [Constraint.OnMax].
 type Constraint struct{ c lagrange.Constraint }
 
 // AtMost is the constraint a ≤ b. An infinite bound does not bind.
@@ -18,6 +18,14 @@ func AtLeast(a, b *graph.Node) Constraint { return constrain(b, a, lagrange.Ineq
 
 // Equal is the constraint a = b.
 func Equal(a, b *graph.Node) Constraint { return constrain(a, b, lagrange.Equality) }
+
+// OnMax returns the constraint as one that y's reply must meet, after x has moved. It may
+// then use the variables of both players. The states of a dynamic game, for one, are variables
+// of Max, with their dynamics as equations. Every x should leave y some feasible reply.
+func (c Constraint) OnMax() Constraint {
+	c.c.OnMax = true
+	return c
+}
 
 func constrain(a, b *graph.Node, kind lagrange.Kind) Constraint {
 	return Constraint{lagrange.Constraint{A: unwrap(a), B: unwrap(b), Kind: kind}}

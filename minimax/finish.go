@@ -25,7 +25,7 @@ const (
 func (r *run) appointJudge() {
 	j := &judge.Judge{Case: judge.Case{
 		Problem: r.problem, Monitor: r.monitor, Game: r.Game, Given: r.given, Constraints: r.constraints, Multipliers: r.multipliers,
-		Start: r.start, Tol: r.settings.Tol, GapTol: r.settings.GapTol, OwnScale: r.ownScale, Solve: r.solveInstead,
+		Start: r.start, Tol: r.settings.Tol, GapTol: r.settings.GapTol, OwnScale: r.ownScale, Noise: r.noise, Solve: r.solveInstead,
 	}}
 	if deadline := r.monitor.Deadline; !deadline.IsZero() { // examining may overrun it by a tenth
 		j.Grace = deadline.Add(r.settings.MaxTime/10 + 10*time.Millisecond)
@@ -42,7 +42,7 @@ func (r *run) appointJudge() {
 
 // solveInstead returns the solution of a game that is laid out as the run's, or nil.
 func (r *run) solveInstead(g lagrange.Game, constraints []lagrange.Constraint, start []float64) []float64 {
-	sub := &run{began: r.began, monitor: r.monitor, ownScale: true, start: slices.Clone(start)}
+	sub := &run{began: r.began, monitor: r.monitor, ownScale: true, noise: r.noise, start: slices.Clone(start)}
 	sub.Game, sub.vars, sub.shown, sub.constraints = g, r.vars, r.shown, constraints
 	sub.settings, _ = (&Settings{MaxIter: diagnosisSteps}).filled()
 	sub.problem = r.problem.Restated(g.Source, g.Blocks)
@@ -76,6 +76,17 @@ type infeasible string
 
 func (e infeasible) Error() string { return string(e) }
 func (infeasible) Unwrap() error   { return solver.ErrDiverged }
+
+// foresee ends a run on a large game that would only run away, and take long over it.
+func (r *run) foresee() ending {
+	if !r.current.Measured || r.iterations > 0 {
+		return ending{}
+	}
+	if v := r.judge.Foresee(); v.Finding != 0 {
+		return endingOf(v)
+	}
+	return ending{}
+}
 
 // review asks the judge about a run that has ended without a solution.
 func (r *run) review(end ending) ending {

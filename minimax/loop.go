@@ -20,7 +20,8 @@ import (
 type run struct {
 	game
 	settings Settings
-	ownScale bool // the user set no tolerance, so the problem's scale may decide
+	ownScale bool    // the user set no tolerance, so the problem's scale may decide
+	noise    float64 // the relative error of the gradient, if it is taken by differences
 	monitor  *oracle.Monitor
 	problem  *oracle.Problem
 	judge    *judge.Judge
@@ -53,12 +54,16 @@ func (r *run) elapsed() time.Duration { return time.Since(r.began) + r.offset }
 const runaway = 1e16
 
 func (r *run) loop() ending {
+	r.allowForDifferences()
 	r.appointJudge()
 	if end := r.arrive(); end.status != 0 {
 		return end
 	}
 	if err := r.begin(); err != nil {
 		return ending{status: Failed, err: err}
+	}
+	if end := r.foresee(); end.status != 0 {
+		return end
 	}
 	limit := runaway * (1 + kernel.Norm(r.start))
 	for {
@@ -114,6 +119,14 @@ func (r *run) loop() ending {
 	}
 }
 
+// allowForDifferences finds out whether an op's derivatives are taken by differences.
+func (r *run) allowForDifferences() {
+	if d := r.problem.Differences(); d.Ops != nil {
+		r.noise = d.Gradient
+		r.notes = append(r.notes, "took the missing derivatives of "+strings.Join(d.Ops, ", ")+" by differences")
+	}
+}
+
 // staged reports whether the method runs others in turn, so that its last point may be a poor one.
 func (r *run) staged() bool {
 	_, ok := r.stepper.(solver.Delegator)
@@ -131,12 +144,12 @@ func (r *run) improved() bool {
 // arrive measures the start, unless the method will train on minibatches.
 func (r *run) arrive() ending {
 	info, method := r.problem.Info(), r.settings.Method
-	trainer, trains := method.(solver.Trainer)
-	trains = trains && trainer.Trains(r.problem, slices.Clone(r.start))
+	trainer, mayTrain := method.(solver.Trainer)
+	trains := mayTrain && trainer.Trains(r.problem, slices.Clone(r.start))
 	switch {
 	case trains:
-	case info.TwoLosses:
-		return ending{status: Failed, err: solver.Unsuitable(method.Name(), "it needs a zero-sum game, and here each player has its own loss", "adam, momentum or the default method")}
+	case info.TwoLosses && !mayTrain:
+		return ending{status: Failed, err: solver.Unsuitable(method.Name(), "it needs a zero-sum game, and here each player has its own loss", "proximal-newton, adam, momentum or the default method")}
 	case info.Random:
 		r.notes = append(r.notes, method.Name()+" draws the graph's noise only once, and applies neither dropout nor schedules; to train with them use adam, momentum or the default method")
 		fallthrough

@@ -43,7 +43,8 @@ type Problem struct {
 	// in them alone, and F may be a constant.
 	SubjectTo []Constraint
 
-	// Oracle takes the place of F. Its z is Min and then Max, joined in order.
+	// Oracle takes the place of F. Its z is Min and then Max, joined in order. With SubjectTo
+	// it acts as a graph.Op, whose second derivatives are differences of its gradient.
 	Oracle solver.Oracle
 
 	// Group makes the solve data-parallel. Every rank builds the same finite sum
@@ -52,8 +53,9 @@ type Problem struct {
 	Group collective.Group
 
 	// Payoff, if set, is the scalar that Max maximises in place of F, as in a non-saturating
-	// GAN. Min still minimises F, and Result.F is still F. Only the methods that train on
-	// minibatches take such a game, and it may have no Oracle, SubjectTo or GapTol.
+	// GAN. Min still minimises F, and Result.F is still F. The answer is a Nash point. Only the
+	// default method, proximal-newton and the methods that train take such a game. It may
+	// have no Oracle or GapTol, and a constraint may use only one player's variables.
 	Payoff *graph.Node
 
 	// ForAll lists uncertain quantities, each in a bounded set. An inequality of SubjectTo that
@@ -76,6 +78,26 @@ func (p Problem) source() engine.Source {
 	return s
 }
 
+// withOracleAsOp returns a problem that has an Oracle and constraints with a graph in its place.
+func (p Problem) withOracleAsOp() Problem {
+	vars, o := p.vars(), p.Oracle
+	if o == nil || p.F != nil || len(p.SubjectTo) == 0 || len(vars) == 0 || slices.ContainsFunc(vars, func(v Var) bool { return v.Node == nil }) {
+		return p
+	}
+	var parts []*graph.Node
+	for _, v := range vars {
+		parts = append(parts, v.Node.Reshape(v.Node.Size()))
+	}
+	op := &graph.Op{
+		Name:  "the oracle",
+		Shape: func(...[]int) ([]int, error) { return nil, nil },
+		Value: func(dst []float64, z ...[]float64) { dst[0] = o.Value(z[0]) },
+		Grad:  func(dst [][]float64, z ...[]float64) { o.Grad(dst[0], z[0]) },
+	}
+	p.F, p.Oracle = op.Apply(graph.Concat(0, parts...)), nil
+	return p
+}
+
 func (p Problem) checkObjective() error {
 	switch {
 	case p.Oracle != nil && p.F != nil:
@@ -83,11 +105,9 @@ func (p Problem) checkObjective() error {
 	case p.Oracle != nil && p.Group != nil:
 		return errors.New("the problem cannot be sharded: an Oracle does not tell its samples; write the objective as a graph")
 	case p.Oracle != nil && len(p.SubjectTo) > 0:
-		return errors.New("the problem has both an Oracle and SubjectTo; write the objective as a graph, or add the multipliers to the oracle")
+		return errors.New("the problem has an Oracle and SubjectTo, but a variable has no Node; make each with Graph.Var, from the constraints' graph")
 	case p.Oracle != nil && p.Payoff != nil:
 		return errors.New("the problem has both an Oracle and a Payoff; write both players' functions as graphs, in F and Payoff")
-	case p.Payoff != nil && len(p.SubjectTo) > 0:
-		return errors.New("the problem has both a Payoff and SubjectTo, whose multipliers need a zero-sum game; give the constraints as sets, or as penalties")
 	case p.Payoff != nil && len(p.Max) == 0:
 		return errors.New("the problem has a Payoff but no variable in Max; list the variables that maximise it")
 	case p.Oracle != nil:
@@ -168,6 +188,7 @@ type game struct {
 
 // game checks the problem, and lays its variables and multipliers out in z.
 func (p Problem) game() (g game, err error) {
+	p = p.withOracleAsOp()
 	if err := p.checkObjective(); err != nil {
 		return g, err
 	}

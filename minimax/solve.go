@@ -90,7 +90,7 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 		}
 	}
 	info, r.monitor = r.tuned(info), new(r.newMonitor(ctx, p.Group))
-	if p.Oracle != nil {
+	if r.oracle != nil {
 		r.problem = oracle.FromOracle(r.monitor, info, p.Oracle)
 	} else if err := attempt(func() (err error) {
 		r.problem, err = oracle.FromGraph(r.monitor, info, r.Source, r.MinVars)
@@ -98,7 +98,7 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 	}); err != nil {
 		return err
 	}
-	if p.Oracle == nil {
+	if r.oracle == nil {
 		if n := samples.Analyse(r.Source.Outs...).Crossed(); n != nil {
 			r.notes = append(r.notes, fmt.Sprintf("%v broadcasts shape (%d, 1) against (%[2]d), which pairs each sample with every other; unless that is meant, Reshape one to the other's shape", n.Origin, n.Shape[0]))
 		}

@@ -33,6 +33,10 @@ type Proximal struct {
 // Name returns "proximal-newton".
 func (Proximal) Name() string { return "proximal-newton" }
 
+// Trains returns false. As a [solver.Trainer] the method is given games with a Payoff,
+// in which it looks for a Nash point.
+func (Proximal) Trains(solver.Problem, []float64) bool { return false }
+
 // Start implements [solver.Method].
 func (m Proximal) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	return proxnewton.Start(p, z, m.Dense), nil

@@ -29,7 +29,8 @@ type Method interface {
 // Trainer is a Method that can do with the gradients of Problem.Minibatch.
 type Trainer interface {
 	// Trains reports whether it will do so on this problem, from z. Solve then takes no
-	// pass over all samples before the first step, and lets each player have its own loss.
+	// pass over all samples before the first step. A Trainer is given games in which each
+	// player has its own loss, whatever it answers.
 	Trains(p Problem, z []float64) bool
 }
 

@@ -66,5 +66,7 @@ func rounded(order []*ir.Node, width *ir.Node, outs ...*ir.Node) []*ir.Node {
 
 // SetWidth sets the distance over which the kinks are rounded.
 func (s *Smoothed) SetWidth(width float64) {
-	s.machine.Set(s.inputs[s.width], []float64{width})
+	if input := s.inputs[s.width]; input != nil { // respelling may have shown that no kink is left
+		s.machine.Set(input, []float64{width})
+	}
 }

@@ -70,24 +70,3 @@ func (s Source) Numbered(first []int) Source {
 		return n
 	})
 }
-
-// Alone returns one output as a function of the variables lo to hi-1, with the others
-// fixed as they are in z.
-func (s Source) Alone(out, lo, hi int, z []float64) Source {
-	s = Source{Outs: s.Outs[out : out+1], Vars: s.Vars}.copied()
-	fixed := map[*ir.Node]*ir.Data{}
-	for i, v := range s.Vars {
-		if i < lo || i >= hi {
-			fixed[v] = &ir.Data{Dense: slices.Clone(z[:v.Size()])}
-		}
-		z = z[v.Size():]
-	}
-	s = s.replaced(func(n *ir.Node) *ir.Node {
-		if data := fixed[n]; data != nil {
-			return n.Builder().Emit(ir.Const, n.Shape, ir.Attr{Data: data, Set: n.Set})
-		}
-		return n
-	})
-	s.Vars = s.Vars[lo:hi]
-	return s
-}

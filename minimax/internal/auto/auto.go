@@ -63,11 +63,11 @@ type Run struct {
 	origin   []float64 // the start, or the point after the last escape
 	analysed *analysis // of the interior-point method, from there
 
-	best          point
-	diverged      bool // a plugin has
-	firstResidual float64
-	escapes       int
-	finished      bool
+	best              point
+	diverged          bool // a plugin has
+	firstResidual     float64
+	escapes, restarts int
+	finished          bool
 
 	// What the last step gave with its point, and the move off that point that Solve has found.
 	lifted, escape []float64
@@ -117,6 +117,7 @@ func (r *Run) Persist(s solver.State) {
 	s.Floats("lifted", &r.lifted)
 	s.Float("gap", &r.gap)
 	s.Int("escapes", &r.escapes)
+	s.Int("restarts", &r.restarts)
 	s.Bool("finished", &r.finished)
 	s.Bool("convex", &r.convex)
 	s.Bool("concave", &r.concave)

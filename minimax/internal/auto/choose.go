@@ -59,7 +59,7 @@ func (r *Run) hasTried(which plugin) bool {
 func (r *Run) choose() (plugin, string) {
 	n, small, monotone := len(r.origin), proxnewton.Small(r.info), r.convex && r.concave
 	descends := r.boxed() && r.info.NX > 0 && (r.info.NY == 0 || !r.convex && r.concave)
-	for _, row := range []row{
+	rows := []row{
 		{pdhg, func() bool { return !small && monotone && r.regularised() }, "the problem is quadratic, and each unknown is bounded or has curvature"},
 		{interiorPoint, func() bool { return r.structured() && r.factorCost() <= cheap }, "the problem has constraints, kinks or a sparse Hessian, and is cheap to factorise"},
 		{pdhg, func() bool { return !small && monotone && !r.plain() && r.smooth() }, "the problem looks convex-concave, and is costly to factorise"},
@@ -70,7 +70,11 @@ func (r *Run) choose() (plugin, string) {
 		}, "the problem can be factorised"},
 		{r.newton(), func() bool { return proxnewton.Fits(n) || !r.info.Kinked }, "it asks little of the problem"},
 		{coinBetting, func() bool { return monotone && !r.constrained() }, "it needs no smoothness"},
-	} {
+	}
+	if r.info.TwoLosses {
+		rows = []row{{r.newton(), func() bool { return true }, "the game is smooth, and each player has its own loss"}}
+	}
+	for _, row := range rows {
 		if !r.hasTried(row.plugin) && row.applies() {
 			return row.plugin, row.why
 		}

@@ -8,6 +8,8 @@ import (
 
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -31,6 +33,14 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 			return cause
 		}
 	}
+	if (stalled || errors.Is(cause, errLost)) && r.mayRestart() {
+		r.restarts++
+		move := steady.Direction(r.info, 300+r.restarts, len(it.Z))
+		linalg.Scale(move, 1+linalg.Norm(r.entry), move)
+		copy(it.Z, r.entry)
+		r.restart(it, move, "began again elsewhere, as Newton's steps found no Nash point")
+		return nil
+	}
 	if r.diverged = r.diverged || diverged; r.diverged && !r.secondOpinion() {
 		if diverged {
 			return cause
@@ -50,6 +60,12 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 	r.best.deliver(it)
 	return errExhausted
 }
+
+var errLost = errors.New("it makes no headway")
+
+// mayRestart reports whether a game with two losses has starts left. Unless it is monotone,
+// the path from one may lead nowhere.
+func (r *Run) mayRestart() bool { return r.info.TwoLosses && r.restarts < maxRestarts }
 
 // conclusive reports whether the interior-point method has failed on a large
 // convex-concave quadratic. Products alone would take long to fail as well.

@@ -54,7 +54,10 @@ func (r *Run) review(z []float64) error {
 	if r.diverged && s.steps >= secondTrial && s.least > nearlyThere*r.firstResidual {
 		return errors.New("it does no better")
 	}
-	if r.behind() && !r.hasTried(interiorPoint) && r.structured() && r.factorCost() == cheap {
+	if r.mayRestart() && s.steps == trial && s.least > onCourse*r.firstResidual {
+		return errLost
+	}
+	if r.behind() && !r.info.TwoLosses && !r.hasTried(interiorPoint) && r.structured() && r.factorCost() == cheap {
 		return errSlow
 	}
 	if s.steps < firstReview || s.steps&(s.steps-1) != 0 {

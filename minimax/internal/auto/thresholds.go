@@ -22,6 +22,7 @@ const (
 	trial       = 60   // steps of PDHG or L-BFGS that take as long as a run of cheap factorisations
 	secondTrial = 100  // steps of a second opinion on a run that diverged
 	newtonTrial = 150  // steps of proximal Newton before the interior-point method has its turn
+	maxRestarts = 30   // of a game with two losses
 	onCourse    = 1e-2 // the fall of PDHG's residual after a third of its trial
 	firstReview = 512  // at this step, and each time the steps double, the residual must have fallen
 	reviewFall  = 0.5  // by this factor

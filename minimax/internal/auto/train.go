@@ -19,10 +19,12 @@ func (Method) Trains(p solver.Problem, z []float64) bool { return whyTrain(p, z)
 func whyTrain(p solver.Problem, z []float64) string {
 	info := p.Info()
 	switch {
-	case info.TwoLosses:
+	case info.TwoLosses && (info.Random || info.Kinked || len(info.Samples) > 0 && len(z) > tiny):
 		return "each player has its own loss"
 	case info.Random:
 		return "the graph has noise, dropout or a schedule"
+	case info.TwoLosses:
+		return ""
 	case len(info.Samples) == 0 || slices.Max(info.Samples) < manyRows || len(z) < manyWeights ||
 		slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual }):
 		return ""

@@ -30,6 +30,9 @@ const (
 // without one. best is its best point, and ranOff says that it went far beyond its start.
 func (j *Judge) Explain(best []float64, ranOff bool) Verdict {
 	from := j.Start
+	if v := j.wrongCurvature(from); v.Finding != 0 {
+		return v
+	}
 	if len(j.Constraints) > 0 {
 		if floats.Max(violation(j.Problem.Info(), j.Problem.SharedField(best))) == 0 && !ranOff {
 			return Verdict{}
@@ -42,10 +45,10 @@ func (j *Judge) Explain(best []float64, ranOff bool) Verdict {
 			from = j.unpriced(feasible)
 		}
 	}
-	if ranOff {
-		return j.unbounded(from)
+	if !ranOff || j.Problem.Info().TwoLosses {
+		return Verdict{}
 	}
-	return Verdict{}
+	return j.unbounded(from)
 }
 
 // leastViolation minimises the sum of the violations. It returns a verdict if the least sum
@@ -80,7 +83,7 @@ func (j *Judge) leastViolation(best []float64, ranOff bool) (Verdict, []float64)
 	if !convex {
 		claim = "the problem is locally infeasible: %s cannot be met from the starts that were tried, and the violations add up to %.3g at a local minimum; relax a bound, or try another Start"
 	}
-	sum := floats.Sum(violation(j.Problem.Info(), j.Problem.SharedField(z)))
+	sum := floats.Sum(violation(j.Problem.Info(), elastic.Problem.SharedField(z)))
 	return Verdict{Finding: Infeasible, At: z, Reason: fmt.Sprintf(claim, j.constraintNames(conflict), sum)}, nil
 }
 

@@ -33,6 +33,8 @@ type Case struct {
 	// Tol and GapTol are the settings'. With OwnScale the user set neither.
 	Tol, GapTol float64
 	OwnScale    bool
+	// Noise is the relative error of first derivatives that are taken by differences.
+	Noise float64
 	// Grace, unless it is zero, is the time until which curvature may be examined.
 	Grace time.Time
 	// Solve returns a solution of a game that is laid out as Game is, or nil.
@@ -146,11 +148,14 @@ func (j *Judge) classify(a *Point, v Verdict) Verdict {
 		return j.classifyIn(p, a, v)
 	}
 	// A Nash point is one that neither player gains by leaving alone.
-	order := []solver.Kind{solver.LocalSaddle, solver.Degenerate, solver.Unclassified, solver.NotMinimax}
+	order := []solver.Kind{solver.LocalSaddle, solver.Degenerate, solver.Unclassified}
 	worst := 0
 	for _, part := range []solver.Part{solver.X, solver.Y} {
 		if lo, hi := p.Info().Range(part); lo < hi {
-			own := j.classifyIn(p.Player(j.Game.Source, a.Z, part), &Point{Z: a.Z[lo:hi:hi]}, v)
+			own := j.classifyIn(p.Player(j.Game.Source, a.Z, part), &Point{Z: a.Z}, v)
+			if own.Finding == 0 || own.Kind == solver.NotMinimax {
+				return own
+			}
 			worst = max(worst, slices.Index(order, own.Kind))
 		}
 	}

@@ -37,7 +37,7 @@ type balance struct {
 	z, force []float64
 	times    terms
 	terms    []float64 // of each force
-	floor    []float64 // what leastMove does to each
+	floor    []float64 // what leastMove, and any differences, do to each
 	// data is what each force is measured against: its constraint's constant, or the
 	// objective's gradient. It is infinite for a hidden player.
 	data []float64
@@ -66,6 +66,12 @@ func (j *Judge) balanceAt(z, lifted []float64, s *scales) *balance {
 	b.terms, b.floor = b.times(moduli(z)), make([]float64, n)
 	if !p.Info().Kinked { // beside a kink the curvature has no bound
 		b.floor = b.times(slices.Repeat([]float64{leastMove}, n))
+	}
+	if j.Noise > 0 {
+		value := math.Abs(p.Value(z))
+		for i, v := range z {
+			b.floor[i] += j.Noise * (b.terms[i] + s.gradient + value/max(1, math.Abs(v)))
+		}
 	}
 	linalg.Fill(b.data, math.Inf(1))
 	for _, block := range given.Blocks {

@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle-go/saddle/minimax/internal/geometry"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -49,6 +51,69 @@ func (j *Judge) unbounded(from []float64) Verdict {
 		inner = outer
 	}
 	return Verdict{}
+}
+
+// Foresee looks, before the first step on a large problem with no constraints, for a direction in which y
+// gains without limit. A method would take long to run away there.
+func (j *Judge) Foresee() Verdict {
+	if len(j.Start) <= fewToRestart || len(j.Constraints) > 0 {
+		return Verdict{}
+	}
+	defer j.uncounted()()
+	return j.wrongCurvature(j.Start)
+}
+
+// wrongCurvature looks for a direction of y, free of its sets and along its constraints, in which f
+// curves upwards by the same amount wherever both players are. Then y gains without limit, whatever x does.
+func (j *Judge) wrongCurvature(z []float64) Verdict {
+	p, info := j.Problem, j.Problem.Info()
+	free := slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Lo >= info.NX && !b.Dual && b.Set == nil })
+	if !free || info.NX == 0 || info.TwoLosses || info.Kinked || p.ConvexConcave() {
+		return Verdict{}
+	}
+	var d []float64
+	if !j.quadraticInY(z) || !oracle.Succeeds(func() { z, d = curvature.Upward(p, z, p.AnalysedHessian()) }) || d == nil {
+		return Verdict{}
+	}
+	z = j.unpriced(z)
+	linalg.Scale(d, firstBox*(1+linalg.Norm(z))/linalg.Norm(d), d)
+	value, gain := p.Value(z), 0.0
+	for t := 1.0; t*linalg.Norm(d) < horizon; t *= boxGrowth {
+		w := floats.AddScaledTo(make([]float64, len(d)), z, t, d)
+		last := gain
+		if gain = p.Value(w) - value; t > boxGrowth && !(gain > boxGrowth*math.Abs(last)+j.valueError(w)) || !j.inSets(w) || !j.holdsAlong(w, solver.XY) {
+			return Verdict{}
+		}
+	}
+	return Verdict{Finding: Unbounded, At: z, Reason: fmt.Sprintf(
+		"the objective is unbounded: it is not concave in Max's variables, and Max gains without limit along the direction %s; penalise these variables more, or bound them", direction(info, d))}
+}
+
+// quadraticInY reports whether a move of y changes its gradient, and its constraints, in the same
+// way at z and at points of all sizes.
+func (j *Judge) quadraticInY(z []float64) bool {
+	p, info := j.Problem, j.Problem.Info()
+	move := j.unpriced(steady.Direction(info, 55, len(z)))
+	clear(move[:info.NX])
+	change := func(at []float64) []float64 {
+		product := make([]float64, len(z))
+		p.HVP(product, at, move, solver.XY, solver.XY)
+		for _, b := range info.Blocks {
+			if b.Lo < info.NX && !b.Dual {
+				clear(product[b.Lo:b.Hi])
+			}
+		}
+		return product
+	}
+	same := true
+	return oracle.Succeeds(func() {
+		here := change(z)
+		for k, size := 0, 1.0; same && size < horizon; k, size = k+1, size*size*boxGrowth {
+			at := floats.AddScaledTo(make([]float64, len(z)), z, size, steady.Direction(info, 56+k, len(z)))
+			p.Project(at)
+			same = floats.Distance(change(at), here, 2) <= sumError*linalg.Norm(here)
+		}
+	}) && same
 }
 
 // boxed returns the blocks with each interval of the user's variables cut to [−reach, reach].
@@ -139,8 +204,9 @@ func (j *Judge) holdsAlong(w []float64, gainer solver.Part) bool {
 	info := j.Problem.Info()
 	j.Problem.Project(w)
 	b := j.balanceAt(w, nil, &scales{})
-	allowed := each(len(w), func(i int) float64 { return j.Tol + cancelled*b.terms[i] })
-	lo, hi := info.Range(gainer)
+	dust := b.times(slices.Repeat([]float64{epsilon * floats.Norm(j.unpriced(w), math.Inf(1))}, len(w))) // in the direction itself
+	allowed := each(len(w), func(i int) float64 { return j.Tol + cancelled*b.terms[i] + dust[i] })
+	lo, hi := info.Range(gainer) // all of z, if no opponent is to be tested
 	for i, off := range violation(info, b.force) {
 		if b.constraint[i] && !(off <= allowed[i]) {
 			return false

@@ -22,8 +22,9 @@ const (
 type row struct {
 	Constraint
 	Multiplier
-	shape ir.Shape
-	owner players
+	shape   ir.Shape
+	owner   players
+	coupled bool // it uses both players' variables
 }
 
 func refuse(i int, err error) error { return fmt.Errorf("SubjectTo[%d]: %w", i, err) }
@@ -60,14 +61,30 @@ func analyse(g Game, constraints []Constraint) ([]row, error) {
 	}
 	for i := range rows {
 		r := &rows[i]
-		if r.owner = owners.Get(r.A) | owners.Get(r.B); r.owner == minimiser|maximiser {
-			return nil, refuse(i, errors.New("it uses variables of both Min and Max; one player's choice would then limit the other's, so the answer would depend on who must meet it, and would not be a saddle point; constrain each player's variables apart, or move the term into F as a penalty"))
+		if err := r.assign(owners.Get(r.A)|owners.Get(r.B), len(g.Source.Outs) > 1); err != nil {
+			return nil, refuse(i, err)
 		}
 		if err := r.findBinding(values.Get(r.A), values.Get(r.B)); err != nil {
 			return nil, refuse(i, err)
 		}
 	}
 	return rows, nil
+}
+
+// assign gives the constraint its owner, from the players whose variables it uses.
+func (r *row) assign(users players, payoff bool) error {
+	r.owner, r.coupled = users, users == minimiser|maximiser
+	switch {
+	case r.coupled && payoff:
+		return errors.New("it uses variables of both Min and Max, which a game with a Payoff and SubjectTo does not allow; constrain each player's variables apart, or move the term into the losses as a penalty")
+	case r.coupled && !r.OnMax:
+		return errors.New("it uses variables of both Min and Max, so the answer depends on who must meet it; mark it OnMax if Max's reply must, or list the variables in ForAll if Min must meet it for all their values")
+	case r.coupled:
+		r.owner = maximiser
+	case r.OnMax && users == minimiser:
+		return errors.New("it is marked OnMax but uses no variable of Max, which therefore cannot meet it; remove the mark")
+	}
+	return nil
 }
 
 // shape returns the shape to which the sides broadcast.

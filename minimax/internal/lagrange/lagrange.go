@@ -25,6 +25,8 @@ const (
 type Constraint struct {
 	A, B *ir.Node
 	Kind Kind
+	// OnMax says that it binds the maximiser, although it may use x.
+	OnMax bool
 }
 
 // Game is an objective with its variables. Blocks and Source.Vars match, and the
@@ -85,8 +87,12 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 	b := ir.Builder{Graph: ir.NewOverlay(f.Graph), Origin: f.Origin}
 	b.Graph.Poll = g.Source.Poll
 	limit := math.Inf(1)
-	if f = b.Reshape(f, nil); elastic {
-		f, limit = b.Scalar(0), 1
+	var outs []*ir.Node // with a payoff, each player's function gets all the terms
+	for _, out := range g.Source.Outs {
+		outs = append(outs, b.Reshape(out, nil))
+	}
+	if elastic {
+		outs, limit = []*ir.Node{b.Scalar(0)}, 1
 	}
 	var l Game
 	dim := 0
@@ -109,7 +115,11 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 			next := dim
 			for i := range rows {
 				if r := &rows[i]; r.owner == side.other && r.Kind == kind && r.places() > 0 {
-					parts, r.lo, next = append(parts, r.excess(b.Graph)), next, next+r.places()
+					excess := r.excess(b.Graph)
+					if elastic && r.coupled { // that some x leaves y no reply is no contradiction
+						excess = b.Map(ir.Mul, excess, b.Scalar(0))
+					}
+					parts, r.lo, next = append(parts, excess), next, next+r.places()
 				}
 			}
 			if parts == nil {
@@ -124,10 +134,16 @@ func form(g Game, constraints []Constraint, elastic bool) (Game, []Multiplier, e
 			at := ir.Builder{Graph: b.Graph, Origin: parts[0].Origin}
 			lambda := at.Emit(ir.Var, ir.Shape{next - dim}, ir.Attr{Name: block.Name})
 			add(lambda, block)
-			f = at.Map(side.join, f, at.SumAll(at.Map(ir.Mul, lambda, at.Chain(0, parts))))
+			term := at.SumAll(at.Map(ir.Mul, lambda, at.Chain(0, parts)))
+			for k, out := range outs {
+				outs[k] = at.Map(side.join, out, term)
+			}
 		}
 	}
-	l.Source.Outs, l.Source.Poll = []*ir.Node{f}, g.Source.Poll
+	l.Source.Outs, l.Source.Poll = outs, g.Source.Poll
+	if len(outs) > 1 {
+		l.Source.Split = l.MinVars
+	}
 	multipliers := make([]Multiplier, len(rows))
 	for i, r := range rows {
 		multipliers[i] = r.Multiplier

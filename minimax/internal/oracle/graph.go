@@ -5,9 +5,11 @@ import (
 	"slices"
 
 	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/internal/compile/deriv"
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/lift"
+	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -180,24 +182,25 @@ func (p *Problem) NoisyValue(z []float64) float64 {
 	return p.monitor.call(Value, z, nil, func() float64 { return p.objective.value(z) })
 }
 
-// Player returns the problem that one player faces while the other stays as in z. source is
-// what p was made from, and has a payoff.
+// Player returns, of a game with two losses, the zero-sum game on one player's loss in which
+// the other and its multipliers are held at z.
 func (p *Problem) Player(source engine.Source, z []float64, part solver.Part) *Problem {
-	info, out, lo, hi, minVars := p.info, 0, 0, source.Split, source.Split
-	if part == solver.X {
-		info.NY = 0
-	} else {
-		info.NX, out, lo, hi, minVars = 0, 1, hi, len(source.Vars), 0
+	source, blocks := source.AtStep(p.Step()), slices.Clone(p.info.Blocks)
+	source.Outs, source.Split = source.Outs[part-solver.X:][:1], 0
+	for i, b := range blocks {
+		if inX := b.Lo < p.info.NX; (inX != b.Dual) != (part == solver.X) {
+			blocks[i].Set = set.Bounds{Lo: z[b.Lo:b.Hi], Hi: z[b.Lo:b.Hi]}
+		}
 	}
-	first, _ := p.info.Range(part)
-	info.Blocks = slices.Clone(info.Blocks[lo:hi])
-	for i := range info.Blocks {
-		info.Blocks[i].Lo -= first
-		info.Blocks[i].Hi -= first
+	return p.Restated(source, blocks)
+}
+
+// Differences tells which derivatives are not exact.
+func (p *Problem) Differences() deriv.Differences {
+	if p.graph == nil {
+		return deriv.Differences{}
 	}
-	q, err := FromGraph(p.monitor, info, source.AtStep(p.Step()).Alone(out, lo, hi, z), minVars)
-	Interrupt{Err: err}.raise()
-	return q
+	return deriv.FindDifferences(p.graph.source.Outs, p.graph.source.Vars)
 }
 
 // Restated returns the problem with other sets and, unless it has an oracle, another

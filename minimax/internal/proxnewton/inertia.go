@@ -29,7 +29,8 @@ func (s *system) floors() (x, y float64) {
 	xx, yy = blocks(model)
 	metricX, metricY := blocks(metric)
 	y = s.smallestShift(yy, metricY, zero, scale)
-	if nx > 0 && nx < n && s.definite(yy, metricY, y+s.e.sigma, 2*zero) {
+	// With two losses a Nash point is sought, at which x does not count on a reply.
+	if nx > 0 && nx < n && !s.e.info.TwoLosses && s.definite(yy, metricY, y+s.e.sigma, 2*zero) {
 		reply := mat.DenseCopyOf(mat.NewDense(n, n, model.Data).Slice(nx, n, 0, nx)).RawMatrix()
 		s.cholesky.AddSchur(xx, reply)
 		zero += schurRounding * linalg.Dot(reply.Data, reply.Data)

@@ -96,14 +96,14 @@ func (s *system) solve(delta, b []float64) (usable, inexact bool) {
 }
 
 // iterate solves by products alone. GMRES needs the fewest, but each costs more
-// than the last. Without constraints, negating y's rows makes the system
+// than the last. In a zero-sum game without constraints, negating y's rows makes the system
 // symmetric, so MINRES can take over at a fixed cost for each product.
 func (s *system) iterate(delta, b []float64) (linalg.Outcome, float64) {
 	budget, forcing := maxProducts, min(max(s.contraction*s.contraction, leastForcing), mostForcing)
 	if Fits(len(b)) {
 		budget = max(len(b)/rowsAProduct, shortSolve)
 	}
-	if s.e.constrained() {
+	if s.e.constrained() || s.e.info.TwoLosses {
 		outcome := s.gmres.Solve(delta, s.multiply, b, forcing, min(budget, maxGMRES))
 		return outcome, s.gmres.Residual()
 	}

@@ -22,6 +22,7 @@ type game struct {
 	unit     []float64 // of each coordinate
 	energy   float64   // the unit of f
 	products int
+	coupled  bool // y has constraints that involve x
 }
 
 type block struct {
@@ -101,6 +102,7 @@ func (g *game) measure(random []float64) {
 	byY := times(g.only(random, func(b *block) bool { return b.side < 0 && !b.Dual }))
 	for k := range g.blocks {
 		b := &g.blocks[k]
+		g.coupled = g.coupled || b.Dual && b.side > 0 && linalg.Norm(byX[b.Lo:b.Hi]) > 0
 		b.price = b.Dual || b.side < 0 && linalg.Norm(byY[b.Lo:b.Hi]) == 0 && linalg.Norm(byX[b.Lo:b.Hi]) > 0
 	}
 	byPrices := times(g.only(g.z, func(b *block) bool { return b.price }))

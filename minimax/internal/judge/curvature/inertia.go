@@ -37,18 +37,18 @@ type inertia struct {
 func (g *game) byInertia() (kind solver.Kind, ok bool) {
 	var x, y *inertia
 	if g.has(-1) {
-		if y = g.newInertia(-1); y == nil || !y.curves(-1, true, -strictShift) {
+		if y = g.newInertia(g.turnFace(-1)); y == nil || !y.curves(-1, true, -strictShift) {
 			return solver.Degenerate, y != nil && !g.has(1) && y.level(-1)
 		}
 	}
 	if !g.has(1) {
 		return solver.LocalSaddle, y.lasts(-1, true)
 	}
-	if x = g.newInertia(1); x == nil {
+	if x = g.newInertia(g.turnFace(1)); x == nil {
 		return 0, false
 	}
 	for _, alone := range []bool{true, false} {
-		if (alone || y != nil) && x.curves(1, alone, -strictShift) {
+		if (alone && !g.coupled || !alone && y != nil) && x.curves(1, alone, -strictShift) {
 			if kind = solver.LocalSaddle; !alone {
 				kind = solver.LocalMinimax
 			}
@@ -63,10 +63,10 @@ func (g *game) has(side float64) bool {
 	return slices.ContainsFunc(g.blocks, func(b block) bool { return b.side == side && !b.Dual })
 }
 
-// newInertia lays the matrix out for one side's turn. It is nil if the factors would not fit.
-func (g *game) newInertia(side float64) *inertia {
+// newInertia lays the matrix out on a face. It is nil if the factors would not fit.
+func (g *game) newInertia(face *geometry.Face) *inertia {
 	ptr, idx, values := g.sparse.At(g.z).Raw()
-	m := &inertia{game: g, face: g.turnFace(side), ptr: slices.Clone(ptr), idx: slices.Clone(idx), values: slices.Clone(values)}
+	m := &inertia{game: g, face: face, ptr: slices.Clone(ptr), idx: slices.Clone(idx), values: slices.Clone(values)}
 	add := func(sign, owner, of float64) {
 		m.sign, m.owner, m.of = append(m.sign, sign), append(m.owner, owner), append(m.of, of)
 	}

@@ -52,6 +52,9 @@ func (g *game) classify(hints [][]float64, convex bool) Report {
 		}
 	}
 	kind, x := solver.LocalSaddle, g.newTurn(1, false).start.least(from)
+	if g.coupled { // x cannot move alone, so its own curvature shows nothing
+		x.sign = 0
+	}
 	if x.sign <= 0 || len(hints) > 0 {
 		leader := g.newTurn(1, true)
 		if x.sign <= 0 && slices.ContainsFunc(g.blocks, func(b block) bool { return b.side < 0 && !b.Dual }) {
