@@ -37,7 +37,7 @@ func TestNilSettingsEndPromptlyWithoutASolution(t *testing.T) {
 		}
 		res, err := minimax.Solve(t.Context(), c.Problem, nil)
 		want := minimax.Unbounded
-		if c.Name == "infimum-not-attained" || c.Name == "players-swapped" { // neither has a ray on which the opponent is at its best
+		if c.Name == "infimum-not-attained" {
 			want = minimax.Diverged
 		}
 		if res.Status != want || err == nil || res.Iterations > 200 || !strings.Contains(res.Message, "regularise") {

@@ -28,7 +28,7 @@ func ExampleSolve() {
 	fmt.Println(res.Notes[0])
 	// Output:
 	// Converged: f = 12.000000, y = [4.000000]
-	// chose proximal-newton, as the problem is small enough to factorise
+	// chose proximal-newton, as Newton steps suit a small or smooth problem
 }
 
 func ExampleSolve_game() {

@@ -68,7 +68,7 @@ func (r *Run) choose() (plugin, string) {
 		{interiorPoint, func() bool {
 			return (r.structured() && !r.plain() || small && r.tried != 0) && r.factorCost() <= affordable
 		}, "the problem can be factorised"},
-		{r.newton(), func() bool { return proxnewton.Fits(n) || !r.info.Kinked }, "it asks little of the problem"},
+		{r.newton(), func() bool { return proxnewton.Fits(n) || !r.info.Kinked }, "Newton steps suit a small or smooth problem"},
 		{coinBetting, func() bool { return monotone && !r.constrained() }, "it needs no smoothness"},
 	}
 	if r.info.TwoLosses {

@@ -48,7 +48,7 @@ var errSlow = errors.New("it is slower than factorising would be")
 // could go on.
 func (r *Run) review(z []float64) error {
 	s := &r.stage
-	if s.least <= r.info.Tol && s.steps < firstReview {
+	if s.least <= r.info.Tol && s.steps < newtonTrial {
 		return nil
 	}
 	if r.diverged && s.steps >= secondTrial && s.least > nearlyThere*r.firstResidual {

@@ -1,6 +1,7 @@
 package judge
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -159,22 +160,27 @@ func (b *balance) removable(s *scales) bool {
 }
 
 // explained reports whether each force is within its allowance, or is borne by a part of
-// the set that lies within doubt of the point. Where a set mixes coordinates they are
-// judged together, and the given share of the force that it bears is allowed too.
+// the set that lies within doubt of the point. It takes the projected step along which the
+// allowance would move z by doubt. Where a set mixes coordinates they share that step, and the
+// given share of the force that the set bears is allowed too.
 func (b *balance) explained(allowed, doubt []float64, share float64) bool {
-	pushed := slices.Clone(b.z)
+	pushed, excused := slices.Clone(b.z), make([]float64, len(b.z))
 	for g := range b.p.Groups {
-		force, reach := g.Norm(b.force), g.Norm(doubt)
-		limit := g.Norm(allowed)
+		limit := b.felt(g, allowed)
 		if g.Len > 1 {
-			limit += share * b.borne(g)
+			limit += share * b.felt(g, b.force)
 		}
-		if force > limit {
-			g.Axpy(pushed, -reach/max(limit, force/horizon), b.force)
+		if force := g.Norm(b.force); force > limit {
+			step := g.Norm(doubt) / max(limit, force/horizon)
+			if g.Axpy(pushed, -step, b.force); g.Len > 1 {
+				g.Axpy(excused, step, allowed)
+			}
 		}
 	}
 	b.p.Project(pushed)
-	floats.Sub(pushed, b.z)
+	for i, v := range b.z {
+		pushed[i] = max(math.Abs(pushed[i]-v)-excused[i], 0)
+	}
 	for g := range b.p.Groups {
 		if !(g.Norm(pushed) <= g.Norm(doubt)) {
 			return false
@@ -183,17 +189,19 @@ func (b *balance) explained(allowed, doubt []float64, share float64) bool {
 	return true
 }
 
-// borne is the size of a group's force where its point is. A cost that only keeps some
-// coordinate at 0 does not count, however large.
-func (b *balance) borne(g geometry.Group) float64 {
-	sum := 0.0
+// felt is the size of a group's part of v, weighted by the point. A cost or a curvature that
+// only keeps some coordinate at 0 does not count, however large.
+func (b *balance) felt(g geometry.Group, v []float64) (size float64) {
+	whole := g.Norm(b.z)
+	if g.Len == 1 || whole == 0 {
+		return g.Norm(v)
+	}
 	for k := range g.Len {
-		sum = math.Hypot(sum, b.force[g.At(k)]*b.z[g.At(k)])
+		if at := b.z[g.At(k)]; at != 0 {
+			size = math.Hypot(size, v[g.At(k)]*(at/whole))
+		}
 	}
-	if sum == 0 {
-		return g.Norm(b.force)
-	}
-	return sum / g.Norm(b.z)
+	return size
 }
 
 // work is what the players gain, to first order, by feasible moves as large as the point.
@@ -201,7 +209,7 @@ func (b *balance) borne(g geometry.Group) float64 {
 func (b *balance) work() (gain float64) {
 	pushed := slices.Clone(b.z)
 	for g := range b.p.Groups {
-		if force := b.borne(g); force > 0 {
+		if force := cmp.Or(b.felt(g, b.force), g.Norm(b.force)); force > 0 {
 			g.Axpy(pushed, -g.Norm(b.z)/force, b.force)
 		}
 	}
@@ -209,9 +217,10 @@ func (b *balance) work() (gain float64) {
 	move := floats.SubTo(pushed, b.z, pushed)
 	noise := each(len(move), func(i int) float64 { return min(lastDigits*b.terms[i], cancelled*b.data[i]) + b.floor[i] })
 	for g := range b.p.Groups {
-		own := -g.Norm(noise)*g.Norm(move) - b.borne(g)*(leastMove+lastDigits*g.Norm(b.z))
+		own := -b.felt(g, b.force) * (leastMove + lastDigits*g.Norm(b.z))
 		for k := range g.Len {
-			own += b.force[g.At(k)] * move[g.At(k)]
+			i := g.At(k)
+			own += b.force[i]*move[i] - noise[i]*math.Abs(move[i])
 		}
 		gain += max(own, 0)
 	}

@@ -86,7 +86,7 @@ func (j *Judge) wrongCurvature(z []float64) Verdict {
 		}
 	}
 	return Verdict{Finding: Unbounded, At: z, Reason: fmt.Sprintf(
-		"the objective is unbounded: it is not concave in Max's variables, and Max gains without limit along the direction %s; penalise these variables more, or bound them", direction(info, d))}
+		"the objective is unbounded: it is not concave in Max's variables, and Max gains without limit along the direction %s; bound these variables, or regularise them more", direction(info, d))}
 }
 
 // quadraticInY reports whether a move of y changes its gradient, and its constraints, in the same
