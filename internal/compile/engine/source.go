@@ -116,6 +116,14 @@ func (s Source) copied() Source {
 // The samples, the kinks and what can be proved of each player are as they were.
 func (s Source) Gathered() Source { return s.brought(loops.Gather) }
 
+// Lightened is Gathered if that may spare the analyses much, and otherwise s.
+func (s Source) Lightened() Source {
+	if c := s.brought(loops.Lighten); c.Outs != nil {
+		return c
+	}
+	return s
+}
+
 // brought returns s in a new workspace, into which bring puts the outputs.
 func (s Source) brought(bring func(*ir.Graph, []*ir.Node) []*ir.Node) Source {
 	g := ir.NewWorkspace()

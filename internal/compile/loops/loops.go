@@ -20,6 +20,16 @@ import (
 // variables and nothing per-sample, so the analyses find what they would have found.
 func Gather(g *ir.Graph, outs []*ir.Node) []*ir.Node { return gather(g, newSurvey(outs, g.Poll), true) }
 
+// Lighten is Gather if that is worth a copy, and otherwise returns nil. It is not for a small
+// graph, nor for one that is mostly a chain.
+func Lighten(g *ir.Graph, outs []*ir.Node) []*ir.Node {
+	const fewNodes = 1 << 12
+	if s := newSurvey(outs, g.Poll); len(s.order) > fewNodes && !s.narrow() {
+		return gather(g, s, true)
+	}
+	return nil
+}
+
 // Compact copies outs into a workspace, in the form that runs fastest.
 func Compact(g *ir.Graph, outs []*ir.Node) []*ir.Node {
 	s := newSurvey(outs, g.Poll)
