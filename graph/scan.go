@@ -16,7 +16,8 @@ import (
 // state or input must leave it only as its results. Noise made in it, as by Dropout, is the
 // same in every step; pass noise that is to differ as an input.
 //
-// Derivatives are exact to any order. The states of all steps are kept for them.
+// Derivatives are exact to any order. The states of all steps are kept for them, but not by an
+// ad.Program that takes none.
 func Scan(steps int, start, inputs []*Node, step func(state, input []*Node) (next, output []*Node)) (last, outputs []*Node) {
 	var (
 		loop    *ir.Recurrence

@@ -36,8 +36,12 @@ func (f *forward) scan(n *ir.Node) []*ir.Node {
 	for k, i := range found {
 		loop.Next = append(loop.Next, r.OrZero(f.tangent.Get(primal.Next[i]), loop.State[k]))
 	}
+	var own ir.Table[bool] // it differs from step to step, and is no input
+	for _, m := range slices.Concat(primal.State, body) {
+		own.Set(m, m.Op != ir.Const)
+	}
 	for i, out := range primal.Output {
-		if slices.Contains(primal.State, out) || slices.Contains(body, out) && !out.Op.Leaf() {
+		if own.Get(out) {
 			loop.Know(out, n.Part(states+i))
 		}
 		if t := f.tangent.Get(out); t != nil {
@@ -103,9 +107,10 @@ func (b *backward) scan(n *ir.Node, which []bool) {
 		}
 	}
 	last, outputs := loop.Close()
-	for k, ct := range append(last, outputs...) {
-		if operand := slices.Concat(carried, stacked)[k]; k >= states || which[k] {
-			accumulate(&b.cotangent, r, operand, ct)
+	cotangents := append(last, outputs...)
+	for k, operand := range append(carried, stacked...) {
+		if k >= states || which[k] {
+			accumulate(&b.cotangent, r, operand, cotangents[k])
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle-go/saddle/internal/compile/exec"
 	"github.com/saddle-go/saddle/internal/compile/ir"
+	"github.com/saddle-go/saddle/internal/compile/loops"
 	"github.com/saddle-go/saddle/internal/compile/samples"
 )
 
@@ -28,7 +29,7 @@ func NewProgram(s Source) (*Program, error) {
 }
 
 func (p *Program) load(s Source) error {
-	u, err := newUnit(s)
+	u, err := shapedUnit(s, func(g *ir.Graph, outs []*ir.Node) []*ir.Node { return loops.Trim(loops.Compact(g, outs)) })
 	if err != nil {
 		return err
 	}

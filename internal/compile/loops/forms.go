@@ -39,11 +39,12 @@ type forms struct {
 	careful bool
 	classes []class
 	seats   ir.Table[seat]
-	known   map[uint64]int32 // by hash, with linear probing
+	known   map[uint64]int32   // by hash, with linear probing
+	sums    map[int32][]uint64 // the keys of the long sums, which take a walk to find
 }
 
 func newForms(s *survey, careful bool) *forms {
-	f := &forms{survey: s, careful: careful, classes: make([]class, 1), known: map[uint64]int32{}}
+	f := &forms{survey: s, careful: careful, classes: make([]class, 1), known: map[uint64]int32{}, sums: map[int32][]uint64{}}
 	for _, n := range s.order {
 		if s.tick(1); s.inner.Get(n) {
 			continue
@@ -101,12 +102,18 @@ func (f *forms) seat(n *ir.Node) {
 			h = mix(h^k>>32, int(uint32(k)))
 		}
 		for ; f.known[h] != 0; h++ {
-			if m := f.classes[f.known[h]].members[0]; f.matches(m, n) && slices.Equal(key, f.key(room[1][:0], m)) {
+			m, other := f.classes[f.known[h]].members[0], f.sums[f.known[h]]
+			if other == nil {
+				other = f.key(room[1][:0], m)
+			}
+			if f.matches(m, n) && slices.Equal(key, other) {
 				form = f.known[h]
 				break
 			}
 		}
-		f.known[h] = form
+		if f.known[h] = form; f.long(n) && f.sums[form] == nil {
+			f.sums[form] = slices.Clone(key)
+		}
 	}
 	if int(form) == len(f.classes) {
 		f.classes = append(f.classes, class{})

@@ -153,7 +153,9 @@ func (g *gatherer) join(c *class) bool {
 		c.stack = g.sums(c.members)
 		return true
 	}
-	if !ir.Stackable(first, make([]bool, len(first.Args))) {
+	// An op that takes no stack can still run in a loop, but the analyses would not see it there.
+	looped := !g.careful && first.Op != ir.Part && !slices.ContainsFunc(c.members, func(n *ir.Node) bool { return n.Def != first.Def })
+	if !looped && !ir.Stackable(first, make([]bool, len(first.Args))) {
 		return false
 	}
 	args, stacked := make([]*ir.Node, len(first.Args)), make([]bool, len(first.Args))
@@ -169,6 +171,16 @@ func (g *gatherer) join(c *class) bool {
 		c.stack, c.shared = b.Like(first, args...), true
 	case ir.Stackable(first, stacked):
 		c.stack = b.Across(first, len(c.members), args, stacked)
+	case looped:
+		loop := &ir.Recurrence{Builder: b, Steps: len(c.members)}
+		for k, x := range args {
+			if stacked[k] {
+				args[k] = loop.Feed(x)
+			}
+		}
+		loop.Output = []*ir.Node{b.Like(first, args...)}
+		_, stacks := loop.Close()
+		c.stack = stacks[0]
 	}
 	return c.stack != nil
 }

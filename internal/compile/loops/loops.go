@@ -74,6 +74,39 @@ func Unroll(g *ir.Graph, outs []*ir.Node) []*ir.Node {
 	return outs
 }
 
+// Trim returns the nodes of a workspace with their scans storing only what is read. They can no
+// longer be differentiated.
+func Trim(outs []*ir.Node) []*ir.Node {
+	order, to := ir.Order(outs...), rewriting{graph: outs[0].Graph}
+	var read ir.Table[[]int] // the results of each Scan
+	for _, n := range order {
+		if n.Op == ir.Part && n.Lo >= len(n.Args[0].Loop.Next) {
+			read.Set(n.Args[0], append(read.Get(n.Args[0]), n.Lo))
+		}
+	}
+	for _, n := range order {
+		switch n.Op {
+		case ir.Scan:
+			loop, _ := n.Open(to.all(n.Args), nil)
+			all := slices.Concat(loop.Next, loop.Output)
+			loop.Output = nil
+			for _, i := range read.Get(n) {
+				loop.Output = append(loop.Output, all[i])
+			}
+			to.Set(n, loop.Seal())
+		case ir.Part:
+			scan, i := n.Args[0], n.Lo
+			if states := len(scan.Loop.Next); i >= states {
+				i = states + slices.Index(read.Get(scan), i)
+			}
+			to.Set(n, to.Get(scan).Part(i))
+		default:
+			to.rebuild(n)
+		}
+	}
+	return to.all(outs)
+}
+
 // Length is about the number of nodes that the scans behind outs stand for.
 func Length(outs []*ir.Node) float64 { return length(ir.Order(outs...)) }
 

@@ -131,6 +131,56 @@ func TestSizeDoesNotGrowWithTheLoop(t *testing.T) {
 	}
 }
 
+func TestOpsWithoutStacksRunInLoops(t *testing.T) {
+	g := graph.New()
+	x, f := g.Var("x", 2), g.Scalar(0)
+	for i := range 100 {
+		f = f.Add(x.Sub(g.Const([]float64{3 * float64(i), 4 * float64(i)})).NormPow(1))
+	}
+	if left := ir.OrderWithin(loops.Compact(ir.NewWorkspace(), nodes(f))...); len(left) > 20 {
+		t.Errorf("%d nodes are left", len(left))
+	}
+	fn, err := ad.Compile(f, x)
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := make([]float64, 2)
+	if fn.Grad(got, []float64{0, 0}); !graphtest.Close(got, []float64{-0.6 * 99, -0.8 * 99}, 1e-13) { // the first term has slope 0
+		t.Errorf("the gradient is %v", got)
+	}
+}
+
+func TestTrimKeepsOnlyWhatIsRead(t *testing.T) {
+	x := graph.New().Var("x", 100)
+	last, _ := graph.Scan(1000, []*graph.Node{x}, nil, func(s, _ []*graph.Node) (next, _ []*graph.Node) {
+		return []*graph.Node{s[0].Sin()}, nil
+	})
+	for _, n := range ir.Order(loops.Trim(loops.Compact(ir.NewWorkspace(), nodes(last[0])))...) {
+		if n.Size() > 2*x.Size() {
+			t.Errorf("%s has the shape %v", n.Label(), n.Shape)
+		}
+	}
+}
+
+func TestOnlyLongWideGraphsAreLightened(t *testing.T) {
+	for f, want := range map[*graph.Node]bool{rows(10): false, rows(1000): true, euler(1000): false} {
+		if got := loops.Lighten(ir.NewWorkspace(), nodes(f)) != nil; got != want {
+			t.Errorf("a graph of %d nodes is lightened: %v", len(ir.Order(nodes(f)...)), got)
+		}
+	}
+}
+
+func BenchmarkCompile(b *testing.B) {
+	for name, f := range map[string]*graph.Node{"euler": euler(10_000), "rows": rows(10_000)} {
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				loops.Compact(ir.NewWorkspace(), nodes(f))
+			}
+		})
+	}
+}
+
 func TestLongWorkCanBeEnded(t *testing.T) {
 	g, polls := ir.NewWorkspace(), 0
 	g.Poll = func() { polls++ }

@@ -53,18 +53,22 @@ func (g *gatherer) locate(nodes []*ir.Node) (x *ir.Node, rows []int) {
 		}
 		return c.stack, rows
 	}
-	var (
-		distinct []*ir.Node
-		row      ir.Table[int32] // from 1 on
-	)
-	for i, n := range nodes {
-		if row.Get(n) == 0 {
-			distinct = append(distinct, n)
-			row.Set(n, int32(len(distinct)))
-		}
-		rows[i] = int(row.Get(n)) - 1
-	}
 	b := g.builder(first)
+	if first.Op == ir.Const && first.Size() == 1 {
+		data := make([]float64, len(nodes))
+		for i, n := range nodes {
+			data[i], rows[i] = n.Data.Dense[0], i
+		}
+		return b.Const(data, first.Shape.Prepend(len(nodes))), rows
+	}
+	var distinct []*ir.Node
+	row := make(map[*ir.Node]int, len(nodes))
+	for i, n := range nodes {
+		if _, seen := row[n]; !seen {
+			row[n], distinct = len(distinct), append(distinct, n)
+		}
+		rows[i] = row[n]
+	}
 	if first.Op == ir.Const {
 		data := make([]float64, 0, len(distinct)*first.Size())
 		for _, n := range distinct {
