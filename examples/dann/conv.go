@@ -28,14 +28,33 @@ const (
 	convSamples, convTest = 20000, 10000
 	// batch is the number of images from each domain in a step.
 	batch = 64
-	// adamStep is the step size of Adam, the default method.
-	adamStep = 2e-3
-	// domainWeight is the weight that the domain loss reaches for the features, at α = 1.
-	domainWeight = 0.2
 )
+
+// recipe is how the convolutional network is trained.
+type recipe struct {
+	steps    int     // the default of -steps
+	adamStep float64 // the step size of Adam, the default method
+	// The weights that the domain loss and the entropy term reach for the features, at α = 1.
+	domain, entropy float64
+}
+
+// entropyFrom is the share of training after which the entropy term acts. Any earlier, it
+// would lock in the network's first mistakes.
+const entropyFrom = 0.7
+
+// recipe returns a short and gentle one if blending does most of the work.
+func (o *options) recipe() recipe {
+	if o.augment {
+		return recipe{steps: 1500, adamStep: 2e-3, domain: 0.4}
+	}
+	return recipe{steps: 10000, adamStep: 1e-3, domain: 1, entropy: 0.3}
+}
 
 // prepareConv checks the flags for the convolutional network, and fills in its defaults.
 func (o *options) prepareConv(app *cli.App) error {
+	if !o.given("steps") {
+		o.steps = o.recipe().steps
+	}
 	switch {
 	case o.given("features", "hidden", "lambda"):
 		return errors.New("-features, -hidden and -lambda belong to -net dense")
@@ -55,12 +74,12 @@ func (o *options) prepareConv(app *cli.App) error {
 	if !o.given("method") {
 		app.Methods = []solver.Method{minibatch.Adam{}}
 	}
-	plan := minibatch.Plan{Form: minibatch.Simultaneous, Batch: batch, Steps: o.steps}
+	plan := minibatch.Plan{Form: minibatch.Simultaneous, Batch: batch, Steps: o.steps, Float32: true}
 	for i, m := range app.Methods {
 		switch m.(type) {
 		case minibatch.Adam:
 			adam := minibatch.Adam{Plan: plan, Beta1: 0.9}
-			adam.StepX = adamStep
+			adam.StepX = o.recipe().adamStep
 			app.Methods[i] = adam
 		case minibatch.Momentum:
 			app.Methods[i] = minibatch.Momentum{Plan: plan}
@@ -105,10 +124,24 @@ func (o *options) convModel(app *cli.App, alpha float64, s *minimax.Settings) (m
 			models.Affine("domain1", 100), models.ReLU(), models.Affine("domain2", 1))
 		fromTarget := features.Apply(g.Samples("target").Matrix(o.target.train.pixels))
 		domainLoss := models.BinaryCrossEntropy(critic.Apply(fromSource), g.Scalar(1)).Mean().
-			Add(models.BinaryCrossEntropy(critic.Apply(fromTarget), g.Scalar(0)).Mean())
+			Add(models.BinaryCrossEntropy(critic.Apply(fromTarget), g.Scalar(0)).Mean()).Scale(0.5)
 		// The features feel the critic only as it learns, but it always plays in full.
-		weight := g.Schedule(func(step int) float64 { return alpha * domainWeight * math.Tanh(5*float64(step)/float64(o.steps)) })
-		p.F, p.Payoff, p.Max = p.F.Sub(domainLoss.Mul(weight)), domainLoss.Neg(), critic.Vars()
+		ramp := func(weight, from float64) *graph.Node {
+			return g.Schedule(func(step int) float64 {
+				if done := float64(step) / float64(o.steps); done >= from {
+					return alpha * weight * math.Tanh(5*done)
+				}
+				return 0
+			})
+		}
+		r := o.recipe()
+		p.F, p.Payoff, p.Max = p.F.Sub(domainLoss.Mul(ramp(r.domain, 0))), domainLoss.Neg(), critic.Vars()
+		if r.entropy > 0 {
+			shares := g.Var("shares", len(names))
+			ofRows, ofMean := entropies(labeller.Apply(fromTarget), shares)
+			p.F = p.F.Add(ofRows.Sub(ofMean).Mul(ramp(r.entropy, entropyFrom)))
+			p.Payoff, p.Max = p.Payoff.Sub(ofMean), append(p.Max, minimax.Var{Node: shares})
+		}
 	}
 	return model{p, func(res *minimax.Result) (classifier, error) {
 		predictor, err := models.Trained(res, features, labeller)
@@ -119,7 +152,21 @@ func (o *options) convModel(app *cli.App, alpha float64, s *minimax.Settings) (m
 	}}, collective.Agree(app.Group, g.Err())
 }
 
-// numberClasses returns the names of the classes on all ranks, and the class of each of
+// entropies returns the mean entropy of the rows' predictions, and a bound on the entropy of
+// their mean. The first is least if each prediction is sure, and the second greatest if all
+// classes are predicted equally often.
+//
+// The bound is the cross-entropy against a guess at that mean, whose logits are shares, and is
+// exact at the best guess. Unlike the entropy it is a sum over the rows, so that it can be
+// taken in blocks and on several ranks.
+func entropies(logits, shares *graph.Node) (ofRows, ofMean *graph.Node) {
+	const pace = 20 // of the guess, relative to the weights that it must follow
+	logs := logits.LogSoftmax(1)
+	p := logs.Exp()
+	return p.Mul(logs).Sum(1).Mean().Neg(), p.MatMul(shares.Scale(pace).LogSoftmax(0)).Mean().Neg()
+}
+
+// numberClasses returns// numberClasses returns the names of the classes on all ranks, and the class of each of
 // this rank's training images.
 func (d *domain) numberClasses(group collective.Group) (names []string, classes []float64, err error) {
 	var labels []int

@@ -52,7 +52,7 @@ type options struct {
 	save, load, classify string
 	net                  string
 	steps                int
-	augment              bool
+	augment, baseline    bool
 
 	set *flag.FlagSet
 }
@@ -71,7 +71,8 @@ func main() { newExample().Main() }
 func (o *options) flags(f *flag.FlagSet) {
 	o.set = f
 	f.StringVar(&o.net, "net", dense, "the `network`: \"dense\", on grey images, or \"conv\", on colour images")
-	f.IntVar(&o.steps, "steps", 1500, "steps of training, with -net conv")
+	f.IntVar(&o.steps, "steps", 0, "steps of training, with -net conv (default 1500, or 10000 with -augment=false)")
+	f.BoolVar(&o.baseline, "baseline", true, "also train the network without adaptation, for comparison")
 	f.BoolVar(&o.augment, "augment", true, "blend the source's images with fresh random backgrounds at each step, with -net conv")
 	f.StringVar(&o.source.path, "source", mnist, "labelled images: a `path`, \"mnist\" or \"blended\"")
 	f.StringVar(&o.target.path, "target", blended, "images to adapt to, whose labels serve only to measure accuracy: a `path`, \"mnist\" or \"blended\"")

@@ -23,8 +23,8 @@ type trained struct {
 	source, target float64 // accuracies on unseen images
 }
 
-// train runs each method, and then, for the dense network, the first without
-// adaptation. It returns the first network.
+// train runs each method, and then the first without adaptation, unless told not to.
+// It returns the first network.
 func (o *options) train(ctx context.Context, app *cli.App) (classifier, error) {
 	if err := o.read(ctx, app); err != nil {
 		return nil, err
@@ -54,7 +54,7 @@ func (o *options) train(ctx context.Context, app *cli.App) (classifier, error) {
 	if o.alpha > 0 {
 		baseline = trained{source: math.NaN(), target: math.NaN()}
 	}
-	if o.alpha > 0 && o.net == dense && !interrupted() {
+	if o.alpha > 0 && o.baseline && !interrupted() {
 		var err error
 		if baseline, err = o.fit(ctx, app, app.Methods[0], 0, ""); err != nil {
 			return nil, err
