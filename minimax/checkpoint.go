@@ -158,6 +158,9 @@ func (r *run) persist(s checkpoint.State) {
 	r.current.Persist(s.Scope("current"))
 	r.best.Persist(s.Scope("best"))
 	r.judge.Persist(s.Scope("judge"))
+	if r.settings.HeldOut != nil {
+		r.validation.persist(s.Scope("held-out"))
+	}
 	s.Float("farthest", &r.farthest)
 	s.Int("iterations", &r.iterations)
 	s.Text("stall", &r.stall)

@@ -125,6 +125,7 @@ func (r *run) finish(end ending) (*Result, error) {
 	calls := callsOf(&r.monitor.Tallies)
 	r.monitor.Unstoppable = true
 	r.writeLast()
+	end = r.rewind(end)
 	a := &r.current
 	if end.status >= Cancelled && r.best.Z != nil {
 		a = &r.best
@@ -134,13 +135,16 @@ func (r *run) finish(end ending) (*Result, error) {
 			end, a = r.nonFinite(a.Z), &r.best
 			r.judge.Measure(a)
 		}
+		if end.err == nil && end.status != Converged && end.status != GapClosed {
+			end.message += r.violation(a.Z)
+		}
 	})
 	if stop != nil && end.err == nil {
 		end = r.interrupted(stop)
 	}
 	x, y := r.players(slices.Clone(a.Z))
 	res := &Result{
-		Status: end.status, Message: end.message, X: x, Y: y,
+		Status: end.status, Message: end.message, Finished: end.status == IterationLimit && r.finished != "", X: x, Y: y,
 		F: a.F, Residual: a.Residual, Gap: math.Inf(1), Kind: Kind(end.kind), Method: r.settings.Method.Name(),
 		Notes: r.notes, Iterations: r.iterations, Calls: calls, point: r.point(a.Z), multipliers: r.multipliers, solved: r.solved(a),
 	}
@@ -156,6 +160,25 @@ func (r *run) finish(end ending) (*Result, error) {
 		return res, fmt.Errorf("minimax: %w", end.err)
 	}
 	return res, nil
+}
+
+// violation names the constraint that z violates most, as a clause for a message, or is empty.
+func (r *run) violation(z []float64) string {
+	worst, most := 0, 0.0
+	for i, m := range r.multipliers {
+		for _, slack := range m.Read(r.problem.SharedField(z)) {
+			if r.constraints[i].Kind == lagrange.Equality {
+				slack = -math.Abs(slack)
+			}
+			if -slack > most {
+				worst, most = i, -slack
+			}
+		}
+	}
+	if most <= r.settings.Tol {
+		return ""
+	}
+	return fmt.Sprintf("; the point violates SubjectTo[%d] by %.3g", worst, most)
 }
 
 // describe adds what takes more oracle calls to find out. What is cut short stays unknown.

@@ -29,8 +29,9 @@ type run struct {
 	iterate  solver.Iterate
 	progress Progress
 	saver
-	kept   map[string]any // for methods, by a Prepared
-	inputs engine.Inputs  // that a Prepared has replaced
+	validation validation
+	kept       map[string]any // for methods, by a Prepared
+	inputs     engine.Inputs  // that a Prepared has replaced
 
 	start         []float64
 	current, best judge.Point
@@ -55,6 +56,7 @@ const runaway = 1e16
 
 func (r *run) loop() ending {
 	r.allowForDifferences()
+	r.validation = validation{loss: math.NaN(), least: math.Inf(1)}
 	r.appointJudge()
 	if end := r.arrive(); end.status != 0 {
 		return end
@@ -67,6 +69,9 @@ func (r *run) loop() ending {
 	}
 	limit := runaway * (1 + kernel.Norm(r.start))
 	for {
+		if err := r.validate(); err != nil {
+			return ending{status: Failed, err: err}
+		}
 		r.snapshot()
 		if end := r.report(); end.status != 0 {
 			return end
@@ -215,7 +220,7 @@ func (r *run) verdict() ending {
 	case spent:
 		return ending{status: IterationLimit, message: cmp.Or(r.finished, "the iterations ran out; raise MaxIter")}
 	}
-	return ending{}
+	return r.impatience()
 }
 
 func (r *run) confirm(z []float64) bool {
@@ -254,7 +259,7 @@ func (r *run) callBack() error {
 	x, y := r.players(a.Z)
 	r.progress = Progress{
 		Iteration: r.iterations, F: a.F, Residual: a.Residual, Gap: a.Gap, Estimate: r.iterate.Estimate, X: x, Y: y,
-		Calls: callsOf(&r.monitor.Tallies), Elapsed: r.elapsed(), point: r.point(a.Z),
+		Calls: callsOf(&r.monitor.Tallies), Elapsed: r.elapsed(), point: r.point(a.Z), heldOut: &r.validation.loss,
 	}
 	defer func() { r.offset -= time.Since(entered) }()
 	return r.settings.Callback(&r.progress)

@@ -24,7 +24,7 @@ const (
 	IterationLimit                   // MaxIter steps were taken, or all that the method planned
 	TimeLimit                        // MaxTime passed
 	Stalled                          // the method can do no better
-	Stopped                          // the callback ended the run
+	Stopped                          // the callback or the held-out loss ended the run
 	Cancelled                        // the context ended
 	Diverged                         // the iterates ran away, and nothing is proved
 	NonFinite                        // the objective or a derivative was NaN or infinite
@@ -76,6 +76,9 @@ type Result struct {
 	Status Status
 	// Message explains the status and, unless all is well, suggests a remedy.
 	Message string
+	// Finished reports that the method took all the steps that it planned, as training does.
+	// The status is then IterationLimit, although no budget of the Settings ran out.
+	Finished bool
 	// X and Y are the point: Min's and Max's variables, joined in order.
 	X, Y []float64
 	// F is the objective there.

@@ -37,6 +37,14 @@ type Settings struct {
 	// do. Otherwise it seeks the worst case in the whole of Max's sets, if they are bounded.
 	Local bool
 
+	// HeldOut is a scalar of the problem's graph, such as the loss on rows that F does not
+	// use. It is evaluated after each iteration, with dropout off. Once it has not fallen for
+	// Patience iterations (default 10), the run ends with the status Stopped. However the run
+	// ends, short of a failure, the result is the point where it was least. With a Group it is
+	// the mean of the ranks' values.
+	HeldOut  *graph.Node
+	Patience int
+
 	// Callback is called at the start and after each step. An error ends the run
 	// with the status Stopped, and Solve returns it unless it is [ErrStop]. The
 	// Progress is valid only during the call.
@@ -71,7 +79,16 @@ type Progress struct {
 	Calls   Calls
 	Elapsed time.Duration
 
-	point point
+	point   point
+	heldOut *float64
+}
+
+// HeldOut returns the value of Settings.HeldOut at the current point, or NaN if that is not set.
+func (p *Progress) HeldOut() float64 {
+	if p.heldOut == nil {
+		return math.NaN()
+	}
+	return *p.heldOut
 }
 
 // Value is [Result.Value] at the current point.

@@ -103,7 +103,7 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 			r.notes = append(r.notes, fmt.Sprintf("%v broadcasts shape (%d, 1) against (%[2]d), which pairs each sample with every other; unless that is meant, Reshape one to the other's shape", n.Origin, n.Shape[0]))
 		}
 	}
-	return attempt(func() error { return errors.Join(r.checkGapRule(), r.openCheckpoints()) })
+	return attempt(func() error { return errors.Join(r.checkGapRule(), r.checkHeldOut(), r.openCheckpoints()) })
 }
 
 // tuned returns info with what the settings tell a method.

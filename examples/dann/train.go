@@ -168,7 +168,7 @@ func table(runs []trained) string {
 			text += r.method + "\n"
 		}
 		res := r.result
-		text += fmt.Sprintf(row, r.variant, res.Status, res.Iterations, fmt.Sprintf("%.1f", res.Elapsed.Seconds()),
+		text += fmt.Sprintf(row, r.variant, cli.Status(res), res.Iterations, fmt.Sprintf("%.1f", res.Elapsed.Seconds()),
 			fmt.Sprintf("%.5g", res.F), percent(r.source), percent(r.target))
 	}
 	return text

@@ -3,7 +3,11 @@
 //
 // They alone draw a graph's noise and dropout afresh, follow its schedules, and take a
 // problem in which each player has a loss of its own. They run for a set number of steps,
-// and such a run ends with the status IterationLimit.
+// and such a run ends with the status IterationLimit, and with Result.Finished set.
+//
+// The multipliers of SubjectTo are trained with the rest. A minibatch overstates a constraint
+// such as |mean| ≤ c, so that bias is measured on the whole data a dozen times in the run, and
+// taken out. At the end, up to eight steps on the whole data remove what violation noise has left.
 //
 // A variable with a row for each sample moves only in the minibatch's rows, and keeps
 // them until they are next drawn. It takes steepest steps of a fixed length, which for a
@@ -15,6 +19,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/option"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -40,7 +45,7 @@ const (
 type Plan struct {
 	Form Form
 	// StepX and StepY are the players' step sizes. The default is the method's, and
-	// StepY's is StepX.
+	// StepY's is StepX. Unless StepY is set, Adam finds the scale of multipliers itself.
 	StepX, StepY float64
 	// StepRows is the length of a step in a variable with a row for each sample: in each
 	// coordinate if its set is a box, and else in each row. The default crosses the set
@@ -71,6 +76,7 @@ type Plan struct {
 
 // Adam is the method of Kingma and Ba. Its direction is a moving mean of the gradient,
 // over the root of a moving mean of its square. The default step size is 1e-3.
+// Coordinates that a set ties together, as a simplex or a ball does, share that root.
 type Adam struct {
 	Plan
 	// Beta1 and Beta2 are the weights on the old means. The defaults are 0.9 and 0.999,
@@ -95,10 +101,13 @@ func (m Adam) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 		beta1 = 0.5 // momentum makes the players circle each other
 	}
 	beta1 = max(cmp.Or(m.Beta1, beta1), 0)
-	return start(m.Name(), p, z, m.Plan, 1e-3, func(g, mean, square []float64, count float64) float64 {
+	return start(m.Name(), p, z, m.Plan, 1e-3, true, func(g, mean, square []float64, count float64, shape geometry.Shape) float64 {
 		const epsilon = 1e-8
 		bias := math.Sqrt(1 - math.Pow(beta2, count))
-		linalg.Moments(g, mean, square, beta1, beta2, epsilon*bias)
+		centre(g, shape)
+		if linalg.Moments(g, mean, square, beta1, beta2, epsilon*bias); ties(shape) {
+			pool(g, mean, square, epsilon*bias, shape)
+		}
 		return bias / (1 - math.Pow(beta1, count))
 	})
 }
@@ -123,7 +132,7 @@ func (m Momentum) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 		return nil, err
 	}
 	beta := max(cmp.Or(m.Beta, 0.9), 0)
-	return start(m.Name(), p, z, m.Plan, 0.01, func(g, mean, _ []float64, _ float64) float64 {
+	return start(m.Name(), p, z, m.Plan, 0.01, false, func(g, mean, _ []float64, _ float64, _ geometry.Shape) float64 {
 		linalg.Axpy(g, beta, mean)
 		copy(mean, g)
 		return 1
@@ -131,8 +140,9 @@ func (m Momentum) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 }
 
 // rule replaces the gradient g by a direction, and returns the factor that it still lacks.
-// mean and square are its memory, and count is the number of calls, this one included.
-type rule func(g, mean, square []float64, count float64) float64
+// mean and square are its memory, and count is the number of calls, this one included, and
+// shape is that of the variable's set.
+type rule func(g, mean, square []float64, count float64, shape geometry.Shape) float64
 
 // shares reports whether a player has a variable that all samples share.
 func shares(info solver.Info, player solver.Part) bool {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -30,8 +31,10 @@ type run struct {
 	batches *batches
 
 	batch   solver.Problem
-	blocks  []solver.Block // of the batch's point
-	rowwise []steepest     // of each block, if any has a row for each sample
+	blocks  []solver.Block   // of the batch's point
+	rowwise []steepest       // of each block, if any has a row for each sample
+	shapes  []geometry.Shape // of the other blocks' sets
+	multipliers
 
 	z, average   []float64
 	here, field  []float64
@@ -42,7 +45,8 @@ type run struct {
 	counts              [2]int // of each player's directions
 }
 
-func start(name string, p solver.Problem, z []float64, plan Plan, step float64, rule rule) (solver.Stepper, error) {
+// start begins a run. normalised says that the rule's directions have entries of about 1.
+func start(name string, p solver.Problem, z []float64, plan Plan, step float64, normalised bool, rule rule) (solver.Stepper, error) {
 	if err := plan.check(name); err != nil {
 		return nil, err
 	}
@@ -55,12 +59,24 @@ func start(name string, p solver.Problem, z []float64, plan Plan, step float64, 
 	}
 	r.blocks, r.here = batch.Info().Blocks, r.z
 	n := batch.Info().NX + batch.Info().NY
+	r.shapes = make([]geometry.Shape, len(info.Blocks))
 	for i, b := range info.Blocks {
-		if b.PerSample {
-			if r.rowwise == nil {
-				r.rowwise, r.here = make([]steepest, len(info.Blocks)), make([]float64, n)
-			}
-			r.rowwise[i] = newSteepest(b, info.Samples[b.SampleSet])
+		if !b.PerSample {
+			r.shapes[i] = geometry.Of(b.Set, b.Hi-b.Lo)
+			continue
+		}
+		if r.rowwise == nil {
+			r.rowwise, r.here = make([]steepest, len(info.Blocks)), make([]float64, n)
+		}
+		r.rowwise[i] = newSteepest(b, info.Samples[b.SampleSet])
+	}
+	if r.duals = duals(batch.Info()); len(r.duals) > 0 {
+		if normalised && plan.StepY == 0 {
+			r.batches.exchange(r.z, r.here, r.blocks, false)
+			r.unit = multiplierUnit(batch, r.here)
+		}
+		if _, nonlinear := p.Sample(r.batches.rows); r.rowwise == nil && r.batches.epoch > 0 && (nonlinear != nil || info.Random) {
+			r.bias = make([]float64, n)
 		}
 	}
 	r.field, r.mean, r.square = make([]float64, n), make([]float64, n), make([]float64, n)
@@ -90,6 +106,9 @@ func (r *run) Persist(s solver.State) {
 	}
 	if r.Form == Optimistic {
 		s.Floats("direction", &r.memory)
+	}
+	if r.bias != nil {
+		s.Floats("bias", &r.bias)
 	}
 	s.Int("steps", &r.steps)
 	s.Int("dealt", &r.dealt)
@@ -123,6 +142,7 @@ func (r *run) Step(it *solver.Iterate) error {
 	}
 	it.Skip, it.Best, it.Estimate = true, true, total/float64(taken)
 	if r.steps >= r.Steps {
+		restore(r.p, it.Z)
 		return fmt.Errorf("%w: the %d steps of training are done; for more, raise Epochs or Steps in the method's Plan", solver.ErrFinished, r.Steps)
 	}
 	return nil
@@ -133,6 +153,11 @@ func (r *run) step() (f float64, err error) {
 	rate := r.Schedule(float64(r.steps) / float64(r.Steps))
 	if !(rate >= 0) || math.IsInf(rate, 1) {
 		return 0, fmt.Errorf("the Schedule gave %g at step %d; it must give a finite number that is not negative", rate, r.steps)
+	}
+	if r.bias != nil && r.steps%(r.Steps/biasChecks+biasBatches) == 0 {
+		if err := r.measureBias(); err != nil {
+			return 0, err
+		}
 	}
 	parts := []solver.Part{solver.XY}
 	switch {
@@ -186,10 +211,18 @@ func (r *run) gradient(part solver.Part) (f float64, err error) {
 		}
 		return 0, errors.New("the gradient on a minibatch is not finite")
 	}
-	if linalg.Scale(r.field[info.NX:hi], -1, r.field[info.NX:hi]); part != solver.Y {
-		f = r.batch.Value(r.here)
+	linalg.Scale(r.field[info.NX:hi], -1, r.field[info.NX:hi])
+	if r.bias != nil {
+		linalg.Axpy(r.field[lo:hi], -1, r.bias[lo:hi])
 	}
-	return f, nil
+	switch {
+	case part == solver.Y:
+		return 0, nil
+	case len(r.duals) == 0:
+		return r.batch.Value(r.here), nil
+	}
+	r.unpriced = withoutPrices(r.unpriced, r.here, r.duals)
+	return r.batch.Value(r.unpriced), nil
 }
 
 // move steps in one part, against r.field.
@@ -216,7 +249,17 @@ func (r *run) move(part solver.Part, rate float64) {
 				length = crossings * r.rowwise[i].extent / float64(r.YSteps)
 			}
 			linalg.Axpy(z, -cmp.Or(r.StepRows, length), d)
-		} else if factor := r.rule(d, r.mean[b.Lo:b.Hi], r.square[b.Lo:b.Hi], float64(count)); r.Form != Optimistic {
+			r.project(b)
+			continue
+		}
+		factor := r.rule(d, r.mean[b.Lo:b.Hi], r.square[b.Lo:b.Hi], float64(count), r.shapes[i])
+		if b.Dual && r.unit > 0 {
+			length = rate * multiplierStep
+			for j, multiplier := range z {
+				d[j] *= r.unit + math.Abs(multiplier)
+			}
+		}
+		if r.Form != Optimistic {
 			linalg.Axpy(z, -length*factor, d)
 		} else {
 			last := r.memory[b.Lo:b.Hi]
@@ -227,9 +270,13 @@ func (r *run) move(part solver.Part, rate float64) {
 			linalg.Scale(last, factor, d)
 			linalg.Axpy(z, -2*length, last)
 		}
-		if b.Set != nil {
-			b.Set.Project(z)
-		}
+		r.project(b)
+	}
+}
+
+func (r *run) project(b solver.Block) {
+	if b.Set != nil {
+		b.Set.Project(r.here[b.Lo:b.Hi:b.Hi])
 	}
 }
 

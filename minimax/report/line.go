@@ -14,14 +14,15 @@ import (
 
 // Line shows a run's progress. In a terminal it redraws one line ten times a
 // second. Anywhere else it adds a plain line every five seconds, with no control
-// characters.
+// characters. It shows only what was measured: in training, the loss on the minibatches.
 type Line struct {
 	w        io.Writer
 	label    string
 	terminal int // its file descriptor, or -1
 	every    time.Duration
 
-	last    minimax.Progress // the latest measured values
+	last    minimax.Progress // the latest measured values, or NaN
+	heldOut float64
 	due     time.Duration
 	pending bool // last is newer than what is shown
 	drawn   bool
@@ -30,19 +31,25 @@ type Line struct {
 // NewLine returns a progress line that starts with label.
 func NewLine(w io.Writer, label string) *Line {
 	l := &Line{w: w, label: label, terminal: -1, every: 5 * time.Second}
+	l.forget()
 	if f, ok := w.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
 		l.terminal, l.every = int(f.Fd()), 100*time.Millisecond
 	}
 	return l
 }
 
+func (l *Line) forget() {
+	l.last = minimax.Progress{F: math.NaN(), Residual: math.NaN(), Gap: math.Inf(1), Estimate: math.NaN()}
+}
+
 // Update shows p if it is time to. It never fails: a closed log is no reason to
 // end a run.
 func (l *Line) Update(p *minimax.Progress) error {
-	l.last.Iteration, l.last.Elapsed, l.pending = p.Iteration, p.Elapsed, true
 	if !math.IsNaN(p.Residual) {
 		l.last.F, l.last.Residual, l.last.Gap = p.F, p.Residual, p.Gap
 	}
+	l.last.Estimate = p.Estimate
+	l.last.Iteration, l.last.Elapsed, l.heldOut, l.pending = p.Iteration, p.Elapsed, p.HeldOut(), true
 	if p.Elapsed >= l.due {
 		l.due = p.Elapsed + l.every
 		l.draw()
@@ -59,13 +66,22 @@ func (l *Line) Done() {
 		fmt.Fprintln(l.w)
 	}
 	l.drawn, l.due = false, 0
+	l.forget()
 }
 
 func (l *Line) draw() {
 	p := &l.last
-	text := fmt.Sprintf("%s  %6.1fs  iter %d  f %.8g  residual %.2e", l.label, p.Elapsed.Seconds(), p.Iteration, p.F, p.Residual)
+	text := fmt.Sprintf("%s  %6.1fs  iter %d", l.label, p.Elapsed.Seconds(), p.Iteration)
+	if !math.IsNaN(p.Residual) {
+		text += fmt.Sprintf("  f %.8g  residual %.2e", p.F, p.Residual)
+	} else if !math.IsNaN(p.Estimate) {
+		text += fmt.Sprintf("  minibatch loss %.5g", p.Estimate)
+	}
 	if !math.IsInf(p.Gap, 1) {
 		text += fmt.Sprintf("  gap %.2e", p.Gap)
+	}
+	if !math.IsNaN(l.heldOut) {
+		text += fmt.Sprintf("  held-out %.5g", l.heldOut)
 	}
 	l.pending, l.drawn = false, true
 	if l.terminal < 0 {

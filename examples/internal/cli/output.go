@@ -31,9 +31,17 @@ func (a *App) SetList(key string, v []float64) { a.fields[key] = v }
 // SetTexts adds strings to the JSON object.
 func (a *App) SetTexts(key string, v []string) { a.fields[key] = v }
 
+// Status names how a run ended. One that took the steps that it planned is "Finished".
+func Status(res *minimax.Result) string {
+	if res.Finished {
+		return "Finished"
+	}
+	return res.Status.String()
+}
+
 func describe(res *minimax.Result) map[string]any {
 	return map[string]any{
-		"status": res.Status.String(), "message": res.Message, "method": res.Method, "kind": res.Kind.String(),
+		"status": Status(res), "message": res.Message, "method": res.Method, "kind": res.Kind.String(),
 		"objective": number(res.F), "residual": number(res.Residual), "gap": number(res.Gap),
 		"iterations": res.Iterations, "calls": res.Calls.Total().N, "seconds": res.Elapsed.Seconds(),
 	}

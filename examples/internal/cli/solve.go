@@ -97,7 +97,7 @@ func (a *App) Compare(ctx context.Context, p minimax.Problem, columns ...Column)
 			continue
 		}
 		run := describe(res)
-		fmt.Fprintf(table, "\n%s\t%v\t%d\t%d\t%.3f\t%.12g\t%.1e", name, res.Status, res.Iterations, res.Calls.Total().N, res.Elapsed.Seconds(), res.F, res.Residual)
+		fmt.Fprintf(table, "\n%s\t%v\t%d\t%d\t%.3f\t%.12g\t%.1e", name, Status(res), res.Iterations, res.Calls.Total().N, res.Elapsed.Seconds(), res.F, res.Residual)
 		for _, c := range columns {
 			v, err := c.Value(res)
 			if err != nil {

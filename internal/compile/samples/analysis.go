@@ -20,6 +20,9 @@ type Analysis struct {
 	roots  []*ir.Node
 	order  []*ir.Node
 	varies *ir.Table[bool] // with a variable, noise or a schedule
+
+	pairs   ir.Table[pairing] // of the nodes that meet several sets, and keep them apart
+	tangled ir.Table[bool]    // those that do not
 }
 
 // Analyse takes the graph behind roots, which must not have been optimised.
@@ -36,6 +39,7 @@ func Analyse(roots ...*ir.Node) *Analysis {
 	for _, s := range a.Sets {
 		a.Rows = append(a.Rows, s.Rows)
 	}
+	a.findPairs()
 	return a
 }
 
@@ -66,8 +70,12 @@ func refuse(n *ir.Node, why string) error {
 // Batchable returns nil if the roots can be computed on fewer rows. Otherwise it says why not.
 func (a *Analysis) Batchable() error {
 	for _, n := range a.order {
-		if a.varies.Get(n) && is(n, ir.Mixed) {
+		switch {
+		case !a.varies.Get(n) || a.pairs.Get(n) != nil:
+		case is(n, ir.Mixed):
 			return refuse(n, why(n))
+		case a.tangled.Get(n):
+			return refuse(n, "it mixes the pairs of two sample sets; keep an axis for each set until a Sum or Mean")
 		}
 	}
 	return nil

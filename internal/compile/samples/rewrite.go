@@ -77,38 +77,51 @@ func (a *Analysis) Weigh(leaf func(*ir.Node) *ir.Node, weights []*ir.Node) []*ir
 	for _, n := range a.order {
 		switch {
 		case n.Set != nil:
-		case n.PerSample() == nil && !a.varies.Get(n):
+		case !a.hasRows(n) && !a.varies.Get(n):
 			r.to.Set(n, n)
-		case is(n, ir.Summed):
-			r.to.Set(n, r.weighted(n, weights[slices.Index(a.Sets, n.Sampling.Set)]))
-		case normalisesSamples(n): // its own derivatives know no weights, but those of its value do
+		case a.normalisesSamples(n): // its own derivatives know no weights, but those of its value do
 			r.to.Set(n, r.to.Get(n.Args[1].Args[0]))
-		case is(n, ir.Extreme) && n.Op == ir.Norm:
-			r.to.Set(n, r.weighted(n, n.Builder().Map(ir.Sqrt, weights[slices.Index(a.Sets, n.Sampling.Set)])))
+		case n.Op.Leaf():
+			r.to.Set(n, n)
+		case a.pairs.Get(n) != nil:
+			r.to.Set(n, r.rebuildPaired(n, r.weighted(n, weights)))
 		default:
-			r.to.Set(n, r.rebuild(n))
+			r.to.Set(n, r.resized(n.Builder(), n, r.weighted(n, weights)))
 		}
 	}
 	return r.to.Of(a.roots)
 }
 
 // normalisesSamples reports whether n is a softmax, or one of its kin, over the samples.
-func normalisesSamples(n *ir.Node) bool {
+func (a *Analysis) normalisesSamples(n *ir.Node) bool {
 	if n.Op != ir.Softmax && n.Op != ir.LogSoftmax && n.Op != ir.LogSumExp {
 		return false
 	}
-	s := n.Args[0].PerSample()
-	return s != nil && slices.Contains(n.Index, s.Axis)
+	for set := range a.Sets {
+		if s := a.axis(n.Args[0], set); s != nil && slices.Contains(n.Index, s.Axis) {
+			return true
+		}
+	}
+	return false
 }
 
-// weighted scales an operand that varies, which leaves sparse data sparse.
-func (r *rewriter) weighted(n, weights *ir.Node) *ir.Node {
+// weighted returns n's rewritten operands, with the weights of each set that it sums over. It
+// scales an operand that varies, which leaves sparse data sparse.
+func (r *rewriter) weighted(n *ir.Node, weights []*ir.Node) []*ir.Node {
 	b, args := n.Builder(), r.to.Of(n.Args)
-	k := slices.IndexFunc(n.Args, r.varies.Get)
-	s, shape := n.Args[k].Sampling, args[k].Shape
-	merged := b.Broadcast(b.Reshape(weights, ir.Shape{1, weights.Size(), 1}), ir.Shape{s.Outer, weights.Size(), s.Inner})
-	args[k] = b.Map(ir.Mul, args[k], b.Reshape(merged, shape.Keep(0, len(shape)).With(s.Axis, merged.Size())))
-	return b.Like(n, args...)
+	for set, w := range weights {
+		switch s := r.sampling(n, set); {
+		case s != nil && s.Kind == ir.Extreme && n.Op == ir.Norm:
+			w = b.Map(ir.Sqrt, w)
+		case s == nil || s.Kind != ir.Summed:
+			continue
+		}
+		k := max(slices.IndexFunc(n.Args, r.varies.Get), 0)
+		s, shape := r.axis(n.Args[k], set), args[k].Shape
+		merged := b.Broadcast(b.Reshape(w, ir.Shape{1, w.Size(), 1}), ir.Shape{s.Outer, w.Size(), s.Inner})
+		args[k] = b.Map(ir.Mul, args[k], b.Reshape(merged, shape.Keep(0, len(shape)).With(s.Axis, merged.Size())))
+	}
+	return args
 }
 
 // Shardable returns nil if the roots can be computed from shards of the rows.

@@ -23,18 +23,22 @@ func whyTrain(p solver.Problem, z []float64) string {
 		return "each player has its own loss"
 	case info.Random:
 		return "the graph has noise, dropout or a schedule"
-	case info.TwoLosses:
-		return ""
-	case len(info.Samples) == 0 || slices.Max(info.Samples) < manyRows || len(z) < manyWeights ||
-		slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual }):
+	case info.TwoLosses || len(info.Samples) == 0 || len(z) < manyWeights:
 		return ""
 	}
-	batch := probe(info)
-	if slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
-		if _, err := p.Minibatch(batch, 0, 0); err == nil {
+	// With constraints the rule would need the Hessian, however few the rows.
+	dear := slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual }) && len(z) > maxSmoothed
+	if rows := slices.Max(info.Samples); rows < probeRows || rows < manyRows && !dear {
+		return ""
+	}
+	few, err := p.Minibatch(probe(info), 0, 0)
+	switch {
+	case err != nil:
+	case slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.PerSample }):
+		if !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual }) {
 			return "each of many samples has variables of its own"
 		}
-	} else if few, err := p.Sample(batch); err == nil && !curvesUp(few, z, solver.X, 1) {
+	case !curvesUp(few, z, solver.X, 1):
 		return "the problem is a large finite sum, and not convex"
 	}
 	return ""
@@ -65,6 +69,7 @@ func generates(p solver.Problem, z []float64) bool {
 	}
 	at, gradient := make([]float64, len(z)), make([]float64, info.NX)
 	copy(at, z[:info.NX])
+	p.Project(at) // weights on a simplex are never all 0
 	few.Grad(gradient, at, solver.X)
 	return !slices.ContainsFunc(gradient, func(v float64) bool { return v != 0 })
 }
@@ -75,11 +80,13 @@ func trainingMethod(p solver.Problem, z []float64) minibatch.Adam {
 	info := p.Info()
 	m := minibatch.Adam{Plan: minibatch.Plan{Average: trainingAverage, Batch: probeRows, Steps: leastTraining}}
 	switch {
-	case info.NX == 0 || !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Lo >= info.NX && !b.PerSample }):
+	case info.NX == 0 || !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Lo >= info.NX && !b.PerSample && !b.Dual }):
 		// With no opponent to keep pace with, steps can be long: the average removes their noise.
 		m.StepX, m.Beta2 = loneStep, loneBeta2
 		if info.NX == 0 || info.NY == 0 {
-			m.Batch = loneRows
+			m.Batch = max(probeRows, loneRows/max(len(info.Samples), 1))
+		} else if !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
+			m.Batch, m.Form = loneRows, minibatch.Simultaneous // y is only multipliers
 		}
 	case generates(p, z):
 		m.StepX, m.StepY, m.Steps = generatorStep, discriminatorStep, leastGenerating
@@ -99,14 +106,14 @@ func (r *Run) train(z []float64, why string) (err error) {
 	return err
 }
 
-// stepTrainer goes on to the rule once training is done, if Newton's or Wolfe's conditions
-// could then take the residual to 0.
+// stepTrainer goes on to the rule once training is done, if L-BFGS could then take the
+// residual to 0.
 func (r *Run) stepTrainer(it *solver.Iterate) error {
 	err := r.trainer.Step(it)
 	if !errors.Is(err, solver.ErrFinished) {
 		return err
 	}
-	if r.info.Random || r.info.TwoLosses || r.info.Kinked || slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
+	if r.info.Random || r.info.TwoLosses || r.info.Kinked || !r.boxed() || slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
 		return fmt.Errorf("%w: the default training is done; to train for longer, set Method to a minibatch.Adam with more Epochs", solver.ErrFinished)
 	}
 	r.trainer = nil

@@ -38,7 +38,9 @@ func (claim Claim) Covers(c Case) bool {
 // may fail or refuse, but must not panic, leave the feasible set or pass off a
 // wrong answer. On some claimed cases Run also checks that runs repeat exactly,
 // that budgets and cancellation are honoured, and, if the Stepper is Resumable,
-// that a resumed run ends bit for bit as one that never stopped.
+// that a resumed run ends bit for bit as one that never stopped. Whatever
+// it claims, a method that accepts a simplex or a ball must come near the solution
+// of a linear problem on it.
 //
 // With -short, Run leaves out most cases.
 func Run(t *testing.T, m solver.Method, claim Claim) {
@@ -73,6 +75,7 @@ func Run(t *testing.T, m solver.Method, claim Claim) {
 			}
 		})
 	}
+	checkSets(t, m, claim)
 	if claimed == 0 {
 		t.Error("the claim covers no case that has a solution")
 	}

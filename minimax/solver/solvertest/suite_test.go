@@ -34,6 +34,16 @@ func TestEveryTraitHasACase(t *testing.T) {
 	}
 }
 
+func TestEveryMethodOnSets(t *testing.T) {
+	for _, name := range minimax.Methods() {
+		m, err := minimax.Lookup(name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Run(name, func(t *testing.T) { checkSets(t, m, Claim{}) })
+	}
+}
+
 // The harness is of use only if it catches a result that lies.
 func TestFalseResultsAreCaught(t *testing.T) {
 	cases := map[string]Case{}
