@@ -232,7 +232,7 @@ func (p *Prepared) ready(ctx context.Context, r *run, s *Settings) error {
 		*r.monitor = r.newMonitor(ctx, nil)
 		r.problem.Restart(r.tuned(info), c.stale)
 		c.stale = false
-		return errors.Join(r.checkGapRule(), r.openCheckpoints())
+		return errors.Join(r.checkGapRule(), r.checkHeldOut(), r.openCheckpoints())
 	})
 }
 
