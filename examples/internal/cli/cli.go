@@ -52,6 +52,7 @@ type App struct {
 	out, log io.Writer
 	quiet    bool
 	traces   []*report.Trace
+	figure   *Figure        // what -plot draws in place of the traces
 	fields   map[string]any // of the JSON object
 	// unwritten is the failure to write a checkpoint, which must not cost the run its other files.
 	unwritten error
@@ -124,7 +125,7 @@ func (e Example) parse(a *App, args []string) (o outputs, err error) {
 	flags.DurationVar(&s.CheckpointEvery, "checkpoint-every", time.Minute, "time between checkpoints")
 	flags.BoolVar(&a.quiet, "quiet", false, "show no progress")
 	flags.BoolVar(&o.json, "json", false, "print one JSON object on standard output, and the rest on standard error")
-	flags.StringVar(&o.plot, "plot", "", "draw the convergence to this .png or .svg `file`")
+	flags.StringVar(&o.plot, "plot", "", "draw the answer, or else the convergence, to this .png or .svg `file`")
 	flags.StringVar(&o.plotBy, "plot-by", costs[e.Plot.X], "horizontal axis of the plot: "+strings.Join(costs, ", "))
 	flags.StringVar(&o.csvPath, "trace", "", "write every measured iteration to this CSV `file`")
 	if e.Flags != nil {

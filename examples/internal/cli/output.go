@@ -62,7 +62,9 @@ func (a *App) write(o outputs, plot report.Plot, stdout io.Writer) (err error) {
 	if o.csvPath != "" {
 		err = errors.Join(err, atomicfile.Write(o.csvPath, func(w io.Writer) error { return report.WriteCSV(w, a.traces...) }))
 	}
-	if o.plot != "" {
+	if o.plot != "" && a.figure != nil {
+		err = errors.Join(err, a.figure.save(o.plot))
+	} else if o.plot != "" {
 		plot.X = report.Cost(slices.Index(costs, o.plotBy))
 		err = errors.Join(err, plot.Save(o.plot, a.traces...))
 	}
