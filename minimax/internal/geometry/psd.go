@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/saddle-go/saddle/internal/numeric/dense"
-	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/minimax/linalg"
 )
 
@@ -26,7 +24,7 @@ func (psd) size(int) (reach, diameter float64) { return math.Inf(1), math.Inf(1)
 // derivative takes a symmetric V to Q·(Ω ∘ QᵀVQ)·Qᵀ, where Ω holds the divided differences
 // of plus at the eigenvalues.
 type spectral struct {
-	eigen              dense.Eigen
+	eigen              linalg.Eigen
 	q, qT, omega, a, b blas64.General
 	values, plus       []float64
 }
@@ -40,12 +38,12 @@ func (psd) smoother(size int) smoother {
 // at leaves NaN in z if u is not finite.
 func (s *spectral) at(z, u []float64, mu float64) {
 	n := s.q.Rows
-	s.symmetrise(s.a.Data, u)
+	symmetrise(s.a, s.square(u))
 	if !s.eigen.Factor(s.values, s.qT.Data, s.a.Data) {
 		linalg.Fill(z, math.NaN())
 		return
 	}
-	kernel.Transpose(kernel.RowMajor(n, n, s.q.Data), kernel.RowMajor(n, n, s.qT.Data))
+	linalg.Transpose(s.q, s.qT)
 	clear(s.a.Data)
 	for i, t := range s.values {
 		s.plus[i], _ = plus(t, mu)
@@ -60,7 +58,7 @@ func (s *spectral) at(z, u []float64, mu float64) {
 }
 
 func (s *spectral) apply(v []float64) {
-	s.symmetrise(s.a.Data, v)
+	symmetrise(s.a, s.square(v))
 	linalg.MulMat(s.b, s.qT, s.a)
 	linalg.MulMat(s.a, s.b, s.q)
 	linalg.Mul(s.a.Data, s.a.Data, s.omega.Data)
@@ -71,7 +69,14 @@ func (s *spectral) apply(v []float64) {
 func (s *spectral) rotateBack(dst []float64) {
 	linalg.MulMat(s.b, s.q, s.a)
 	linalg.MulMat(s.a, s.b, s.qT)
-	s.symmetrise(dst, s.a.Data)
+	symmetrise(s.square(dst), s.a)
 }
 
-func (s *spectral) symmetrise(dst, x []float64) { dense.Symmetrise(dst, x, s.q.Rows) }
+func (s *spectral) square(x []float64) blas64.General { return linalg.RowMajor(s.q.Rows, s.q.Rows, x) }
+
+// symmetrise writes the symmetric part of a to dst. Both are contiguous, and they must not overlap.
+func symmetrise(dst, a blas64.General) {
+	linalg.Transpose(dst, a)
+	linalg.Add(dst.Data, dst.Data, a.Data)
+	linalg.Scale(dst.Data, 0.5, dst.Data)
+}
