@@ -97,7 +97,7 @@ func (r *run) review(end ending) ending {
 			break
 		}
 		oracle.Catch(func() { // what a time limit cuts short stays unknown
-			if v := r.judge.Explain(r.best.Z, far); v.Finding != 0 {
+			if v := r.judge.Explain(r.best.Z, r.current.Z, far); v.Finding != 0 {
 				end = endingOf(v)
 				r.best.Set(v.At, math.Inf(1))
 			}

@@ -31,4 +31,5 @@ type Cone interface {
 }
 
 // Curvature is the matrix Diag + Up·Upᵀ − Down·Downᵀ on a cone's rows. An orthant has only Diag.
+// For a [Semidefinite] cone Up and Down are square, and it is V ↦ G·V·G with G = Upᵀ·Up = (Downᵀ·Down)⁻¹.
 type Curvature struct{ Diag, Up, Down []float64 }

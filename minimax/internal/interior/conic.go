@@ -13,12 +13,18 @@ import (
 // conic steps on a convex-concave quadratic game.
 type conic struct {
 	*Run
-	bilinear bool    // Φ has no curvature
-	tilt     float64 // the factor by which the units favour the leader
-	room     pair    // the extent of the point at which the path began
+	centring     bool // the next step only returns to the path
+	lastResidual float64
+	widened      bool    // the path has started afresh
+	bilinear     bool    // Φ has no curvature
+	tilt         float64 // the factor by which the units favour the leader
+	room         pair    // the extent of the point at which the path began
 }
 
 func (r *conic) persist(s solver.State) {
+	s.Bool("centring", &r.centring)
+	s.Float("last-residual", &r.lastResidual)
+	s.Bool("widened", &r.widened)
 	s.Bool("bilinear", &r.bilinear)
 	s.Float("tilt", &r.tilt)
 	s.Float("leader-room", &r.room[0])
@@ -56,7 +62,12 @@ func (r *conic) advance() error {
 		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
 	}
 	distance := r.distance()
-	r.progress.Observe(distance)
+	if !r.centring {
+		r.progress.Observe(distance)
+	}
+	if len(r.blocks) > 0 {
+		return r.approach(distance)
+	}
 	if distance <= firstPolish {
 		r.offerPoint()
 	}
@@ -70,10 +81,50 @@ func (r *conic) advance() error {
 		r.polishAt = firstPolish
 	}
 	if !r.done && r.progress.Stalled() {
-		return fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
+		return errAstray
 	}
 	return nil
 }
+
+// approach ends a run with semidefinite blocks, which has no polishing. Its last steps keep near the
+// central path, where the error is of the order of the gap and not of its root.
+func (r *conic) approach(distance float64) error {
+	if distance <= firstPolish && distance <= 2*r.bestMisfit {
+		r.best, r.bestMisfit = append(r.best[:0], r.at.w...), min(distance, r.bestMisfit)
+	}
+	last, centred := r.lastResidual, r.centring
+	if r.centring = false; distance <= nearEnd {
+		r.lastResidual = r.p.Residual(r.feasible(r.at.w))
+		r.centring = !centred || r.lastResidual < last/2
+		// With curvature the point is still worth improving once its value is right.
+		if r.lastResidual <= r.p.Info().Tol || !r.centring && r.bilinear && r.accepted(r.at.w) {
+			r.best, r.done = append(r.best[:0], r.at.w...), true
+		}
+	}
+	r.done = r.done || !r.centring && (distance <= lastDistance || r.progress.Mark <= firstPolish && r.progress.Idle >= lastPatience)
+	if !r.done && r.progress.Stalled() {
+		return errAstray
+	}
+	return nil
+}
+
+// accepted reports whether the judge takes w for a solution.
+func (r *conic) accepted(w []float64) bool {
+	info := r.given.Info()
+	it := solver.Iterate{Z: make([]float64, info.NX+info.NY), Gap: math.Inf(1)}
+	r.deliver(&it, w)
+	return r.given.Judge(&it).Final
+}
+
+var errAstray = fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
+
+const (
+	// With blocks: the distance from which steps keep to the path, that at which it ends, and the steps
+	// without progress that end it before.
+	nearEnd      = 1e-10
+	lastDistance = 1e-14
+	lastPatience = 4
+)
 
 // sizeLoose gives a unit to each bounded unknown of a quadratic game that ∇²Φ leaves
 // out. In that unit its constant force is as large as its set.

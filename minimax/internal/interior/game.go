@@ -34,6 +34,7 @@ type game struct {
 	bounds   int
 	// product is all the rows' cones: the orthants of the bounds, then the curved ones, which are cones.
 	product, cones []cone
+	blocks         []*block // the semidefinite ones among those
 }
 
 // unknown is one coordinate of w.
@@ -103,6 +104,12 @@ func (c cone) of(v []float64) []float64 {
 		return nil
 	}
 	return v[c.lo:c.hi]
+}
+
+// matrix reports whether the cone is a block's.
+func (c cone) matrix() bool {
+	_, ok := c.Cone.(*geometry.Semidefinite)
+	return ok
 }
 
 // factors yields each factor of each cone, with its own rows.
@@ -227,6 +234,11 @@ func (g *game) addBounds() {
 		g.cones[k].hi += g.bounds
 	}
 	g.product = append(g.product, g.cones...)
+	for _, c := range g.cones {
+		if matrix, ok := c.Cone.(*geometry.Semidefinite); ok {
+			g.blocks = append(g.blocks, &block{Semidefinite: matrix, lo: c.lo, rows: g.rows[c.lo:c.hi], side: g.unknowns[g.rows[c.lo].at].side})
+		}
+	}
 }
 
 // degree is the number of products that make up the complementarity gap.
@@ -257,7 +269,7 @@ func (g *game) field(dst, w []float64) float64 {
 			dst[i] = 0
 		}
 	}
-	if !linalg.Finite(dst) {
+	if g.symmetrise(dst); !linalg.Finite(dst) {
 		return math.NaN()
 	}
 	return value

@@ -88,6 +88,11 @@ func (r *conic) centre(estimate []float64, sizes pair) {
 		}
 		c.Shift(c.of(dual), max(near*margin[1-side]/unit-c.Depth(c.of(dual)), 0))
 	}
+	for _, b := range r.blocks { // D would magnify the rounding of any difference
+		for j, row := range b.rows {
+			r.at.w[row.at] = slack[b.lo+j]
+		}
+	}
 	r.rebalance()
 	r.room = r.extent()
 }
@@ -117,12 +122,14 @@ func (r *conic) rebalance() {
 }
 
 // widen starts the path afresh from a point that has outgrown the start. Steps are long
-// only if the first slacks and duals were as large as the solution's.
+// only if the first slacks and duals were as large as the solution's. That undoes the progress
+// towards a ray, which with blocks only the path itself can show, so there it is done once.
 func (r *conic) widen() bool {
 	sizes := r.extent()
-	if !(sizes[0]*sizes[1] > outgrown*r.room[0]*r.room[1]) {
+	if r.widened && len(r.blocks) > 0 || !(sizes[0]*sizes[1] > outgrown*r.room[0]*r.room[1]) {
 		return false
 	}
+	r.widened = true
 	clear(r.force)
 	r.addForces(r.force, 1, r.at.dual)
 	r.centre(r.force, pair{startMargin * sizes[0], startMargin * sizes[1]})
@@ -142,11 +149,17 @@ func (r *conic) balance(ratio float64) {
 	}
 }
 
-// shares returns how much of d each side can take, if it goes the given fraction of
-// the way to the boundary. Only in a bilinear game may the two differ.
-func (r *conic) shares(d point, fraction float64) pair {
+// shares returns how much of d each side can take.
+func (r *conic) shares(d point) pair {
+	room := r.lengths(d)
+	return pair{min(1, room[0]), min(1, room[1])}
+}
+
+// lengths returns the multiples of d at which each side meets the boundary. Only in a bilinear
+// game may the two differ.
+func (r *conic) lengths(d point) pair {
 	slacks, duals := r.reach(d)
-	a, b := min(1, fraction*min(slacks[0], duals[1])), min(1, fraction*min(slacks[1], duals[0]))
+	a, b := min(slacks[0], duals[1]), min(slacks[1], duals[0])
 	if !r.bilinear || len(r.cones) > 0 {
 		a, b = min(a, b), min(a, b)
 	}
@@ -163,6 +176,13 @@ func (r *conic) predictAndCorrect() bool {
 	}
 	// An error in the equations should add little to the next force, or to the next gap.
 	goal := forcing * max(force, gap/cmp.Or(math.Sqrt(size)+math.Sqrt(gap), 1))
+	if r.centring {
+		if !r.regularise() {
+			return false
+		}
+		r.direction(r.step, r.force, gap/r.degree(), nil, goal)
+		return r.move(r.step)
+	}
 	enough := max(goal*predictorSlack, epsilon*math.Sqrt(size))
 	var left float64
 	for {
@@ -176,14 +196,14 @@ func (r *conic) predictAndCorrect() bool {
 		if left > stuckSolve*force && r.sharpen() {
 			continue
 		}
-		if left < r.norm(r.rhs) {
+		if left < r.norm(r.rhs) || r.condensed != nil {
 			break
 		}
 		r.delta *= deltaGrowth
 	}
 	d := r.predicted
 	if len(r.rows) > 0 {
-		shares := r.shares(d, 1)
+		shares := r.shares(d)
 		r.take(r.trial, d, shares)
 		fall := r.trial.gap() / gap
 		if least := min(shares[0], shares[1]); least < shortPrediction {
@@ -200,10 +220,16 @@ func (r *conic) predictAndCorrect() bool {
 		r.direction(d, r.force, mu, &r.predicted, goal)
 		d = r.recentre(mu, goal)
 	}
-	shares := r.shares(d, toBoundary)
+	return r.move(d)
+}
+
+// move goes along d, but not as far as the boundary, and reports whether it has stayed inside.
+func (r *conic) move(d point) bool {
+	room, fraction := r.lengths(d), toBoundary
 	if len(r.cones) > 0 {
-		shares = r.shares(d, toCone+(toCurvedBoundary-toCone)*min(shares[0], shares[1]))
+		fraction = toCone + (toCurvedBoundary-toCone)*min(1, toBoundary*min(room[0], room[1]))
 	}
+	shares := pair{min(1, fraction*room[0]), min(1, fraction*room[1])}
 	if r.take(r.trial, d, shares); !r.inside(r.trial) {
 		return false
 	}
@@ -219,7 +245,10 @@ func (r *conic) predictAndCorrect() bool {
 // recentre applies Gondzio's corrector to r.step, and returns the result. It asks that
 // the products at a longer step lie near mu, and is kept if it lengthens the step.
 func (r *conic) recentre(mu, goal float64) point {
-	shares := r.shares(r.step, 1)
+	if len(r.blocks) > 0 {
+		return r.step
+	}
+	shares := r.shares(r.step)
 	if min(shares[0], shares[1]) >= goodStep {
 		return r.step
 	}
@@ -230,7 +259,7 @@ func (r *conic) recentre(mu, goal float64) point {
 		r.pull[k] += max(min(max(product, mu/productSpread), productSpread*mu)-product, -productSpread*mu) / r.at.slack[k]
 	}
 	r.follow(r.predicted, r.force, goal)
-	if corrected := r.shares(r.predicted, 1); corrected[0]*corrected[1] > correctorGain*shares[0]*shares[1] {
+	if corrected := r.shares(r.predicted); corrected[0]*corrected[1] > correctorGain*shares[0]*shares[1] {
 		return r.predicted
 	}
 	return r.step

@@ -33,12 +33,16 @@ type newton struct {
 	weight []float64 // of each row: the diagonal of its cone's curvature
 	pull   []float64 // of each row: the step in its dual if its slack did not move
 	rhs    []float64
+	change []float64    // of F along a step, if there are blocks
 	work   [3][]float64 // as long as a cone
 }
 
 func newNewton(s *system) *newton {
 	n := &newton{system: s, at: s.newPoint(), f: s.vector(), force: s.vector(), rhs: s.vector(), pull: make([]float64, len(s.rows))}
 	n.weight = make([]float64, len(s.rows))
+	if len(s.blocks) > 0 {
+		n.change = s.vector()
+	}
 	longest := 1
 	for _, c := range s.cones {
 		longest = max(longest, c.hi-c.lo)
@@ -94,7 +98,11 @@ func (n *newton) follow(d point, force []float64, goal float64) float64 {
 	for k, r := range n.rows {
 		d.slack[k] += r.dir * d.w[r.at]
 	}
-	n.respond(d)
+	if len(n.blocks) > 0 {
+		n.respondWithBlocks(d, force)
+	} else {
+		n.respond(d)
+	}
 	for i := n.n; i < n.n+len(n.hessian.Extra()); i++ {
 		d.w[i] = 0
 	}
@@ -114,6 +122,25 @@ func (n *newton) aim(mu float64, predicted *point) {
 // respond sets the step in the duals from that in the slacks.
 func (n *newton) respond(d point) {
 	for _, c := range n.product {
+		c.Respond(c.of(d.dual), c.of(n.pull), c.of(d.slack), c.of(n.at.slack), c.of(n.at.dual))
+	}
+}
+
+// respondWithBlocks is respond, but an eliminated block's dual takes the step that removes its force.
+func (n *newton) respondWithBlocks(d point, force []float64) {
+	change, blocks := n.change, n.blocks
+	n.jacobian(change, d.w)
+	n.symmetrise(change)
+	for _, c := range n.product {
+		if c.matrix() {
+			b := blocks[0]
+			if blocks = blocks[1:]; b.eliminated {
+				for j, r := range b.rows {
+					d.dual[b.lo+j] = force[r.at] + change[r.at]
+				}
+				continue
+			}
+		}
 		c.Respond(c.of(d.dual), c.of(n.pull), c.of(d.slack), c.of(n.at.slack), c.of(n.at.dual))
 	}
 }
@@ -158,8 +185,15 @@ func (n *newton) take(to, d point, shares pair) {
 
 // inside reports whether rounding has left every slack and dual inside its cone.
 func (g *game) inside(p point) bool {
+	holds := func(c cone, x []float64) bool {
+		if m, ok := c.Cone.(*geometry.Semidefinite); ok {
+			value, _ := m.LogDet(c.of(x), nil)
+			return !math.IsNaN(value)
+		}
+		return c.Depth(c.of(x)) > 0
+	}
 	for _, c := range g.cones {
-		if !(c.Depth(c.of(p.slack)) > 0 && c.Depth(c.of(p.dual)) > 0) {
+		if !holds(c, p.slack) || !holds(c, p.dual) {
 			return false
 		}
 	}

@@ -88,8 +88,14 @@ func (r *Run) adopt(s *system, z []float64) {
 	r.horizon = runaway * (1 + linalg.Norm(z))
 }
 
-// Cost returns the operations of one factorisation, and the entries of the matrix.
-func (r *Run) Cost() (flops, entries float64) { return r.flops, float64(len(r.values)) }
+// Cost returns the operations of one factorisation, and the entries of the matrix. A semidefinite
+// block adds the rest of its step to the first, and a projection, as so many entries, to the second.
+func (r *Run) Cost() (flops, entries float64) {
+	for _, b := range r.blocks {
+		entries += math.Pow(float64(b.Order), 3) / 2
+	}
+	return r.flops, entries + float64(len(r.values))
+}
 
 // Convex reports whether the game has proved quadratic and convex-concave.
 func (r *Run) Convex() bool { return r.quadratic }

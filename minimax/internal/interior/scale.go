@@ -14,6 +14,12 @@ func (s *system) equilibrate(passes int, floor float64) {
 	lower := scale.Lower{Ptr: s.ptr, Idx: s.idx, Values: s.values, Diagonal: s.own}
 	scale.Ruiz{Passes: passes, Within: 2, Floor: floor, Most: maxUnit, Work: s.residual}.Refine(s.unit, func(top, unit []float64) {
 		lower.Largest(top, unit)
+		for _, b := range s.blocks { // a block's unit is set by its largest entry
+			most := slices.Max(b.read(top))
+			for _, r := range b.rows {
+				top[r.at] = most
+			}
+		}
 		s.p.Poll()
 	})
 	for _, c := range s.cones { // a cone stays one only if its coordinates share a unit
@@ -128,4 +134,21 @@ func (s *system) level(passes int) {
 	}
 	lower := scale.Lower{Ptr: s.ptr, Idx: s.idx, Values: s.values, Diagonal: own}
 	lower.CurtisReid(s.unit, passes, func(i int) bool { return s.unknowns[i].side == follower })
+	if len(s.blocks) == 0 {
+		return
+	}
+	tied := s.residual
+	s.terms(tied, s.unit)
+	for _, b := range s.blocks { // the geometric mean, over the entries that matter
+		sum, count := 0.0, 0.0
+		for _, r := range b.rows {
+			if tied[r.at] != 0 {
+				sum, count = sum+math.Log(s.unit[r.at]), count+1
+			}
+		}
+		unit := math.Exp(sum / max(count, 1))
+		for _, r := range b.rows {
+			s.unit[r.at] = unit
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package interior
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -55,6 +56,9 @@ func Settle(p solver.Problem, z, push []float64) (*Solution, error) {
 	r, err := Start(p, z)
 	if err != nil {
 		return nil, err
+	}
+	if len(r.blocks) > 0 {
+		return nil, errors.New("the set of a semidefinite variable is not made of intervals, sums, balls or second-order cones")
 	}
 	s := &Solution{run: r, w: r.at.w}
 	if math.IsNaN(r.field(r.f, s.w)) || !r.linearise(s.w) {

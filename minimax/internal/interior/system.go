@@ -13,7 +13,7 @@ import (
 // system is the Newton equations (J + D)·d = b. J is the Jacobian of F, and D is what
 // the sets add: a diagonal, and up·upᵀ − down·downᵀ for each cone. With the
 // follower's rows negated they are symmetric, and that form is factorised. There each
-// of a cone's two terms is one more unknown.
+// of a cone's two terms is one more unknown. Semidefinite cones are added in condensing it.
 type system struct {
 	*game
 	// The lower triangle. Its diagonal is rewritten for each factorisation, and own is
@@ -22,8 +22,9 @@ type system struct {
 	idx         []int32
 	values, own []float64
 	loaded      bool
-	followers   int     // the negative eigenvalues that the matrix should have
-	flops       float64 // of one factorisation
+	condensed   *condensed // nil without semidefinite blocks
+	followers   int        // the negative eigenvalues that the matrix should have
+	flops       float64    // of one factorisation
 	plain       linalg.LDL
 	ldl         factors // plain, until its precision is not enough
 
@@ -50,7 +51,8 @@ type factors interface {
 // newSystem lays out the matrix at the point z, and returns what a factorisation costs.
 func newSystem(g *game, z []float64) (s *system, bytes float64, err error) {
 	size, conic := len(g.unknowns), len(g.rows)-g.bounds
-	ptr, idx, _ := g.hessian.At(z).Raw()
+	hessian := g.hessian.At(z)
+	ptr, idx, _ := hessian.Raw()
 	s = &system{game: g, ptr: slices.Clip(ptr), idx: slices.Clip(idx), delta: firstDelta}
 	endRow := func() {
 		s.idx = append(s.idx, int32(len(s.ptr)-1))
@@ -66,7 +68,7 @@ func newSystem(g *game, z []float64) (s *system, bytes float64, err error) {
 			s.followers++
 		}
 	}
-	for _, c := range g.cones {
+	for c := range g.secondOrder {
 		for range 2 {
 			for _, r := range g.rows[c.lo:c.hi] {
 				if r.dir != 0 {
@@ -81,12 +83,34 @@ func newSystem(g *game, z []float64) (s *system, bytes float64, err error) {
 	s.values, s.padded = make([]float64, len(s.idx)), make([]float64, order)
 	s.own, s.diag, s.unit, s.residual = s.vector(), s.vector(), s.vector(), s.vector()
 	s.up, s.down = make([]float64, conic), make([]float64, conic)
-	pattern, err := sparse.NewCSR(order, order, s.ptr, s.idx, s.values)
-	if err == nil {
-		s.ldl = &s.plain
-		s.flops, bytes = s.plain.Analyse(pattern, g.p.Poll)
-	}
+	bytes, err = s.order(hessian)
 	return s, bytes, err
+}
+
+// order analyses the matrix that is to be factorised, and returns the size of its factors.
+func (s *system) order(hessian *sparse.CSR) (bytes float64, err error) {
+	pattern, err := sparse.NewCSR(len(s.padded), len(s.padded), s.ptr, s.idx, s.values)
+	if len(s.blocks) > 0 && err == nil {
+		pattern, err = s.arrange(hessian)
+	}
+	if err != nil {
+		return 0, err
+	}
+	s.ldl = &s.plain
+	s.flops, bytes = s.plain.Analyse(pattern, s.p.Poll)
+	for _, b := range s.blocks {
+		s.flops += b.cost()
+	}
+	return bytes, nil
+}
+
+// secondOrder yields the cones whose part of D has two terms.
+func (g *game) secondOrder(yield func(cone) bool) {
+	for _, c := range g.cones {
+		if !c.matrix() && !yield(c) {
+			return
+		}
+	}
 }
 
 func (g *game) vector() []float64 { return make([]float64, len(g.unknowns)) }
@@ -101,7 +125,8 @@ func (s *system) linearise(w []float64) bool {
 	if s.loaded && s.hessian.Constant() {
 		return true
 	}
-	ptr, _, values := s.hessian.At(w[:s.n]).Raw()
+	hessian := s.hessian.At(w[:s.n])
+	ptr, _, values := hessian.Raw()
 	linalg.Scale(s.values[:len(values)], s.orientation, values)
 	for i, links := len(ptr)-1, s.links; len(links) > 0; i++ {
 		for k := s.ptr[i]; k < s.ptr[i+1]-1; k, links = k+1, links[1:] {
@@ -116,6 +141,13 @@ func (s *system) linearise(w []float64) bool {
 		for i := range s.unknowns {
 			if u := &s.unknowns[i]; u.fixed() {
 				s.own[i] = u.side
+			}
+		}
+	}
+	for _, b := range s.blocks { // new inputs can give a block curvature
+		if b.eliminated && slices.ContainsFunc(b.rows, func(r row) bool { return s.own[r.at] != 0 }) {
+			if _, err := s.order(hessian); err != nil {
+				return false
 			}
 		}
 	}
@@ -148,7 +180,7 @@ func (s *system) assemble() {
 		s.values[s.ptr[i+1]-1] = s.own[i] + s.unknowns[i].side*(s.diag[i]+s.delta/(s.unit[i]*s.unit[i]))
 	}
 	k := s.ptr[len(s.unknowns)]
-	for _, c := range s.cones {
+	for c := range s.secondOrder {
 		side := s.unknowns[s.rows[c.lo].at].side
 		for _, term := range [...][]float64{s.up, s.down} {
 			for j := c.lo; j < c.hi; j++ {
@@ -167,7 +199,14 @@ func (s *system) assemble() {
 // factor reports whether the matrix has the inertia of a strict minimax point.
 func (s *system) factor() bool {
 	s.assemble()
-	return s.ldl.Factor(s.values, s.p.Poll) && s.ldl.Negative() == s.followers
+	return s.factorValues(s.values)
+}
+
+func (s *system) factorValues(values []float64) bool {
+	if s.condensed != nil {
+		return s.ldl.Factor(s.condense(values), s.p.Poll) && s.ldl.Negative()+s.condensed.followers == s.followers
+	}
+	return s.ldl.Factor(values, s.p.Poll) && s.ldl.Negative() == s.followers
 }
 
 // factorWithout is factor for the game in which some unknowns are held still. The
@@ -176,7 +215,7 @@ func (s *system) factorWithout(held func(*unknown) bool) bool {
 	s.assemble()
 	values := slices.Clone(s.values)
 	s.isolate(values, held)
-	return s.ldl.Factor(values, s.p.Poll) && s.ldl.Negative() == s.followers
+	return s.factorValues(values)
 }
 
 // jacobian writes J·v to dst.
@@ -202,13 +241,24 @@ func (s *system) jacobian(dst, v []float64) {
 	}
 }
 
-// multiply writes (J + D)·v to dst.
+// multiply writes (J + D)·v to dst, but for the eliminated blocks.
 func (s *system) multiply(dst, v []float64) {
 	s.jacobian(dst, v)
 	for i, x := range v {
 		dst[i] += s.diag[i] * x
 	}
-	for _, c := range s.cones {
+	for _, b := range s.blocks {
+		if !b.eliminated {
+			image := b.read(v)
+			b.Apply(image, b.up)
+			for j, r := range b.rows {
+				dst[r.at] += image[j]
+			}
+		}
+	}
+	s.symmetrise(dst)
+	s.clearEliminated(dst)
+	for c := range s.secondOrder {
 		rows, up, down := s.rows[c.lo:c.hi], s.up[c.lo-s.bounds:], s.down[c.lo-s.bounds:]
 		var a, b float64
 		for j, r := range rows {
@@ -236,7 +286,11 @@ func (s *system) precondition(d, b []float64) {
 		s.padded[i] = s.unknowns[i].side * v
 	}
 	clear(s.padded[len(b):])
-	s.ldl.Solve(s.padded)
+	if s.condensed != nil {
+		s.solveCondensed(s.padded)
+	} else {
+		s.ldl.Solve(s.padded)
+	}
 	copy(d, s.padded)
 }
 
@@ -247,11 +301,17 @@ func (s *system) solve(d, b []float64, goal float64) float64 {
 	s.precondition(d, b)
 	s.multiply(r, d)
 	floats.SubTo(r, b, r)
+	s.clearEliminated(r)
 	left := s.norm(r)
 	if s.blame = 0; left > goal {
 		s.blame = s.deltaShare(d, r)
 	}
-	for k, slow := 0, 0; k < maxRefinements && left > goal && slow < refinementPatience; k++ {
+	most, patience := maxRefinements, refinementPatience
+	if s.condensed != nil { // rounding spoils a few of its least eigenvalues, and each takes a move
+		most = max(most, min(blockRefinements, refinementRoom/len(d)))
+		patience = most
+	}
+	for k, slow := 0, 0; k < most && left > goal && slow < patience; k++ {
 		if k == len(s.moves) {
 			s.moves, s.images = append(s.moves, s.vector()), append(s.images, s.vector())
 		}
@@ -291,6 +351,9 @@ func (s *system) deltaShare(d, r []float64) float64 {
 	var own, rest float64
 	for i, unit := range s.unit {
 		v := s.delta * d[i] / unit
+		if s.condensed != nil && s.condensed.place[i] < 0 {
+			continue
+		}
 		own, rest = own+v*v, rest+(r[i]*unit-v)*(r[i]*unit-v)
 	}
 	return math.Sqrt(own / rest)
@@ -302,7 +365,7 @@ func (s *system) retune() {
 	switch {
 	case s.blame > deltaToBlame:
 		s.delta = max(s.delta/deltaGrowth, leastDelta)
-	case s.blame > 0 && s.blame < roundingToBlame:
+	case s.blame > 0 && s.blame < roundingToBlame && s.condensed == nil:
 		s.delta = min(s.delta*deltaGrowth, mostDelta)
 	}
 }
@@ -311,7 +374,7 @@ func (s *system) precise() bool { return s.ldl != factors(&s.plain) }
 
 // sharpen turns to twice the precision, and reports whether that is new and affordable.
 func (s *system) sharpen() bool {
-	if s.precise() || s.flops > maxPreciseFlops {
+	if s.precise() || s.condensed != nil || s.flops > maxPreciseFlops {
 		return false
 	}
 	s.ldl, s.delta = s.plain.Precise(), preciseDelta

@@ -27,8 +27,8 @@ const (
 )
 
 // Explain looks for a certificate that there is no solution, after a run that has ended
-// without one. best is its best point, and ranOff says that it went far beyond its start.
-func (j *Judge) Explain(best []float64, ranOff bool) Verdict {
+// without one. best and last are its points, and ranOff says that it went far beyond its start.
+func (j *Judge) Explain(best, last []float64, ranOff bool) Verdict {
 	from := j.Start
 	if v := j.wrongCurvature(from); v.Finding != 0 {
 		return v
@@ -48,7 +48,7 @@ func (j *Judge) Explain(best []float64, ranOff bool) Verdict {
 	if !ranOff || j.Problem.Info().TwoLosses {
 		return Verdict{}
 	}
-	return j.unbounded(from)
+	return j.unbounded(from, j.unpriced(last))
 }
 
 // leastViolation minimises the sum of the violations. It returns a verdict if the least sum

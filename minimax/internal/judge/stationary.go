@@ -10,6 +10,7 @@ import (
 	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/linalg"
+	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -44,6 +45,8 @@ type balance struct {
 	data []float64
 	// constraint marks the forces that are the values of constraints.
 	constraint []bool
+	// leeway, if set, is a least doubt for each coordinate.
+	leeway []float64
 }
 
 // stationary reports whether the forces vanish, in the lifted game or in the given one.
@@ -106,7 +109,28 @@ func (j *Judge) constants() []float64 {
 // holds is the test. The first part is absolute, and the others do not depend on the units
 // of the objective, of a constraint or of a variable.
 func (b *balance) holds(tol float64, s *scales) bool {
+	b.allowForMatrices()
 	return b.small(tol) && b.removable(s) && (s.gradient == 0 || b.work() <= slight*s.span)
+}
+
+// allowForMatrices widens the doubt about the face on which a point lies, if a variable is
+// semidefinite. A degenerate face of that cone can be found only to the root of the precision,
+// and the other sets' faces with it. The forces' work still has to be slight.
+func (b *balance) allowForMatrices() {
+	if !slices.ContainsFunc(b.p.Info().Blocks, func(v solver.Block) bool {
+		_, ok := set.DescribePSD(v.Set, v.Hi-v.Lo)
+		return ok
+	}) {
+		return
+	}
+	size := map[bool]float64{}
+	for _, v := range b.p.Info().Blocks {
+		size[v.Dual] = max(size[v.Dual], floats.Norm(b.z[v.Lo:v.Hi], math.Inf(1)))
+	}
+	b.leeway = make([]float64, len(b.z))
+	for _, v := range b.p.Info().Blocks {
+		linalg.Fill(b.leeway[v.Lo:v.Hi], math.Sqrt(slight)*size[v.Dual])
+	}
 }
 
 // small reports whether each force is within tol, but for the last digits of the point.
@@ -164,6 +188,9 @@ func (b *balance) removable(s *scales) bool {
 // allowance would move z by doubt. Where a set mixes coordinates they share that step, and the
 // given share of the force that the set bears is allowed too.
 func (b *balance) explained(allowed, doubt []float64, share float64) bool {
+	if b.leeway != nil {
+		doubt = floats.AddTo(make([]float64, len(doubt)), doubt, b.leeway)
+	}
 	pushed, excused := slices.Clone(b.z), make([]float64, len(b.z))
 	for g := range b.p.Groups {
 		limit := b.felt(g, allowed)

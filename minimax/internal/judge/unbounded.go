@@ -28,8 +28,15 @@ const (
 )
 
 // unbounded looks for a ray along which a player gains without limit. The solutions within
-// two large boxes give a feasible point and a direction, which are then checked.
-func (j *Judge) unbounded(from []float64) Verdict {
+// two large boxes give a feasible point and a direction, which are then checked. No box
+// holds a cone, so there the run's last point gives the direction, if from is feasible.
+func (j *Judge) unbounded(from, last []float64) Verdict {
+	if slices.ContainsFunc(j.Game.Blocks, func(b solver.Block) bool { return !geometry.Of(b.Set, b.Hi-b.Lo).Separable() }) && j.holdsAlong(slices.Clone(from), solver.XY) {
+		if v := j.ray(from, last); v.Finding != 0 {
+			v.At = from
+			return v
+		}
+	}
 	var inner []float64
 	reach, failures := firstBox*(1+linalg.Norm(from)), 0
 	for k := 0; k < boxes && failures < 2; k, reach = k+1, reach*boxGrowth {

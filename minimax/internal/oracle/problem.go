@@ -25,8 +25,10 @@ type Problem struct {
 	objective  objective
 	graph      *graphViews // nil for a user's oracle
 	sampled    bool
-	sparse     *sparseHessian   // once SparseHessian has been asked for
-	supporters []set.Supporter  // of each block, once LinearGap has asked
+	sparse     *sparseHessian  // once SparseHessian has been asked for
+	supporters []set.Supporter // of each block, once LinearGap has asked
+	residual   float64         // at at, if it has been measured
+	measured   bool
 	shapes     []geometry.Shape // likewise, for Groups
 
 	// The last field computed, with its point and value.
@@ -110,7 +112,7 @@ func (p *Problem) SharedField(z []float64) []float64 {
 	p.at = p.at[:0]
 	p.f = p.gradient(p.field, z, solver.XY)
 	kernel.Scale(p.field[p.info.NX:], -1, p.field[p.info.NX:])
-	p.at = append(p.at, z...)
+	p.at, p.measured = append(p.at, z...), false
 	return p.field
 }
 
@@ -219,6 +221,9 @@ func (p *Problem) Residual(z []float64) float64 {
 	if !p.info.Constrained() || math.IsNaN(kernel.Norm(field)) {
 		return kernel.Norm(field)
 	}
+	if p.measured { // a projection can cost far more than the field
+		return p.residual
+	}
 	p.work = append(p.work[:0], z...)
 	kernel.Axpy(p.work, -1, field)
 	p.Project(p.work)
@@ -229,7 +234,8 @@ func (p *Problem) Residual(z []float64) float64 {
 			p.work[i] = field[i]
 		}
 	}
-	return kernel.Norm(p.work)
+	p.residual, p.measured = kernel.Norm(p.work), true
+	return p.residual
 }
 
 // LinearGap implements solver.Problem.
