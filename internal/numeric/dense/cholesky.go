@@ -93,11 +93,8 @@ func (f *Cholesky) Solve(b []float64) { f.SolveMat(column(b)) }
 // SolveMat replaces b, which has contiguous rows, with A⁻¹b.
 func (f *Cholesky) SolveMat(b kernel.Mat) {
 	f.SolveLowerMat(b)
-	f.SolveUpperMat(b)
+	triangle{Mat: f.u, upper: true}.solve(b)
 }
-
-// SolveUpperMat replaces b, which has contiguous rows, with L⁻ᵀb.
-func (f *Cholesky) SolveUpperMat(b kernel.Mat) { triangle{Mat: f.u, upper: true}.solve(b) }
 
 // SolveLower replaces b with L⁻¹b.
 func (f *Cholesky) SolveLower(b []float64) { f.SolveLowerMat(column(b)) }
