@@ -184,6 +184,9 @@ func (j *Judge) classifyIn(p *oracle.Problem, a *Point, v Verdict) Verdict {
 		if at.Sparse = game.AnalysedHessian(); p == j.Problem && !p.ConvexConcave() {
 			at.Fall = math.Abs(j.Objective(j.Start) - a.F)
 		}
+		if at.Sparse == nil && game == p && p.Formed() && len(at.Z) <= curvature.MaxDense {
+			at.Dense = p.SharedHessian(at.Z)
+		}
 		report := curvature.Classify(p, at)
 		v.Kind, v.Escape = report.Kind, report.Escape
 	}, &v)

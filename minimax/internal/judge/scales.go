@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -16,7 +16,7 @@ import (
 const (
 	// probeShare is the share of the point by which it is moved to see the objective vary.
 	probeShare = 0.125
-	// Up to fewUnknowns the Hessian is formed. Beyond, draws products estimate its terms.
+	// Up to fewUnknowns the Hessian is formed, if the method has not. Beyond, draws products estimate its terms.
 	fewUnknowns = 32
 	draws       = 3
 )
@@ -80,7 +80,7 @@ func termsAt(p *oracle.Problem, z []float64) terms {
 	var times func(dst, v []float64)
 	if h := p.AnalysedHessian(); h != nil && len(h.Extra()) == 0 {
 		times = sparseTerms(h, z)
-	} else if len(z) <= fewUnknowns {
+	} else if len(z) <= fewUnknowns || p.Formed() && len(z) <= curvature.MaxDense {
 		times = denseTerms(p, z)
 	}
 	if times == nil {
@@ -114,13 +114,14 @@ func sparseTerms(h solver.SparseHessian, z []float64) func(dst, v []float64) {
 
 // denseTerms is nil if an op has no second derivative.
 func denseTerms(p *oracle.Problem, z []float64) func(dst, v []float64) {
-	h := mat.NewDense(len(z), len(z), nil)
-	if !oracle.Succeeds(func() { p.Hessian(h, z, solver.XY, solver.XY) }) {
+	var h []float64
+	if !oracle.Succeeds(func() { h = p.SharedHessian(z) }) {
 		return nil
 	}
 	return func(dst, v []float64) {
+		h = p.SharedHessian(z)
 		for i := range dst {
-			dst[i], _ = linalg.Magnitudes(h.RawRowView(i), v)
+			dst[i], _ = linalg.Magnitudes(h[i*len(z):][:len(z)], v)
 		}
 	}
 }

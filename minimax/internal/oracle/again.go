@@ -12,7 +12,7 @@ import (
 // it rests on a proof that the new data breaks.
 func (p *Problem) Restart(info solver.Info, changed bool) {
 	p.info.Tol, p.info.GapTol, p.info.Seed, p.info.Kept = info.Tol, info.GapTol, info.Seed, info.Kept
-	p.at, p.valued = p.at[:0], false
+	p.at, p.denseAt, p.valued, p.formed = p.at[:0], p.denseAt[:0], false, false
 	if changed && p.sparse != nil && p.sparse.hessian != nil {
 		p.sparse.hessian.Refresh()
 	}

@@ -36,6 +36,11 @@ type Problem struct {
 	f         float64
 	work      []float64
 
+	// The dense Hessian that SharedHessian last gave, and its point. formed says that a
+	// method has asked for a whole one.
+	dense, denseAt []float64
+	formed         bool
+
 	// A minibatch's function. While valued is set, f is its value at its last point.
 	minibatch *engine.Func
 	valued    bool
@@ -180,7 +185,7 @@ func (p *Problem) Hessian(dst *mat.Dense, z []float64, rows, cols solver.Part) {
 		dst.Copy(whole)
 		return
 	}
-	p.valued = false
+	p.valued, p.formed = false, p.formed || rows == solver.XY && cols == solver.XY
 	p.monitor.call(p.kind(Hessian, rows == solver.Y && cols == solver.Y), z, raw.Data[:r*c], func() float64 {
 		if m := kernel.RowMajor(r, c, raw.Data); p.info.TwoLosses { // it is not symmetric
 			byColumns(p.objective, m, z, rows, cols)
@@ -189,6 +194,19 @@ func (p *Problem) Hessian(dst *mat.Dense, z []float64, rows, cols solver.Part) {
 		}
 		return 0
 	})
+}
+
+// Formed reports whether the whole dense Hessian has been asked for, and so is compiled.
+func (p *Problem) Formed() bool { return p.formed }
+
+// SharedHessian returns ∇²f(z), row-major, in storage that the next call at another point overwrites.
+func (p *Problem) SharedHessian(z []float64) []float64 {
+	if n := len(z); len(p.denseAt) == 0 || !exec.SameBits(z, p.denseAt) {
+		p.dense, p.denseAt = slices.Grow(p.dense[:0], n*n)[:n*n], p.denseAt[:0]
+		p.Hessian(mat.NewDense(n, n, p.dense), z, solver.XY, solver.XY)
+		p.denseAt = append(p.denseAt, z...)
+	}
+	return p.dense
 }
 
 // Project implements solver.Problem.

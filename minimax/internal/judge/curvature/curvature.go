@@ -28,6 +28,8 @@ type Point struct {
 	Lifted []float64
 	// Sparse is the Hessian of the game of Lifted, or else of Z, if it has been analysed.
 	Sparse solver.SparseHessian
+	// Dense is the Hessian at Z, if it is at hand.
+	Dense []float64
 	// Fall is by how much f has changed on the way to Z, if that is known.
 	Fall float64
 }
@@ -42,7 +44,7 @@ func Classify(p solver.Problem, at Point) Report {
 	case len(at.Lifted) > 0:
 		return classifyLifted(p.Lifted(), at)
 	}
-	h := newHessian(p, at.Z, at.Sparse)
+	h := newHessian(p, at)
 	if !linalg.Finite(h.field) {
 		return Report{}
 	}

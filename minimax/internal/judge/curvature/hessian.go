@@ -25,15 +25,15 @@ type hessian struct {
 
 // newHessian reads the sparse Hessian if that is analysed already, which spares compiling
 // another form.
-func newHessian(p solver.Problem, z []float64, analysed solver.SparseHessian) *hessian {
-	n := len(z)
-	h := &hessian{p: p, info: p.Info(), z: z, field: make([]float64, n), steps: maxSteps, sparse: analysed}
+func newHessian(p solver.Problem, at Point) *hessian {
+	z, n, analysed := at.Z, len(at.Z), at.Sparse
+	h := &hessian{p: p, info: p.Info(), z: z, field: make([]float64, n), steps: maxSteps, sparse: analysed, dense: at.Dense}
 	p.Field(h.field, z)
 	if analysed != nil && len(analysed.Extra()) == 0 {
 		ptr, idx, values := analysed.At(z).Raw()
 		h.lower, _ = sparse.NewCSR(n, n, ptr, idx, slices.Clone(values)) // the pattern is valid already
 	}
-	if n <= maxDense {
+	if h.dense == nil && n <= MaxDense {
 		h.form()
 	}
 	v, w := steady.Direction(h.info, 0, n), make([]float64, n)

@@ -166,7 +166,7 @@ func (t *turn) relax(d []float64) ([]float64, float64) {
 // negative.
 func (t *turn) besideKink(v []float64) [][]float64 {
 	beside := *t.game
-	beside.hessian = newHessian(t.p, t.moved(t.z, nudge, v), nil)
+	beside.hessian = newHessian(t.p, Point{Z: t.moved(t.z, nudge, v)})
 	there := *t
 	there.game = &beside
 	least := there.on(t.start.face).least(v)
@@ -207,7 +207,7 @@ func (t *turn) gains(d []float64, foretold bool) (length float64, a trial) {
 
 // followerGains reports whether y, although it is stationary at w, can do better.
 func (t *turn) followerGains(w []float64) bool {
-	g := newGame(newHessian(t.p, w, nil))
+	g := newGame(newHessian(t.p, Point{Z: w}))
 	follower := g.newTurn(-1, false)
 	least := follower.start.least(steady.Direction(g.info, 1, len(w)))
 	d, _ := follower.search(least, g.kinkHints())

@@ -17,9 +17,9 @@ const (
 	// Lanczos stops at the relative error ritzError, or after maxSteps.
 	ritzError = 0.05
 	maxSteps  = 300
-	// maxDense is the size up to which one dense Hessian costs less than the
+	// MaxDense is the size up to which one dense Hessian costs less than the
 	// products that Lanczos asks for.
-	maxDense = 512
+	MaxDense = 512
 	// maxStrict is the size up to which a convex-concave game is examined, only to tell
 	// LocalSaddle from Degenerate.
 	maxStrict = 32

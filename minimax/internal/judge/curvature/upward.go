@@ -38,7 +38,7 @@ func Upward(p solver.Problem, z []float64, analysed solver.SparseHessian) (at, d
 	if analysed == nil {
 		return nil, nil
 	}
-	g, face := newGame(newHessian(p, z, analysed)), geometry.NewFace(n)
+	g, face := newGame(newHessian(p, Point{Z: z, Sparse: analysed})), geometry.NewFace(n)
 	for _, b := range g.blocks {
 		for i := b.Lo; i < b.Hi; i++ {
 			face.Pinned[i] = !b.Dual && moves[i] == 0
