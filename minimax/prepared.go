@@ -61,10 +61,7 @@ type lastAnswer struct {
 // its ranks must call Prepare and Solve together.
 func Prepare(p Problem) (*Prepared, error) {
 	q := &Prepared{objective: unwrap(p.F), vars: p.vars(), own: p, data: map[*ir.Node][]float64{}, pending: map[*ir.Node]bool{}, kept: map[string]any{}}
-	err := attempt(func() error {
-		_, err := p.game()
-		return err
-	})
+	err := attempt(func() error { return p.game(new(game), nil) })
 	if err = collective.Agree(p.Group, err); err == nil {
 		q.copyProblem()
 		err = q.ready(context.Background(), newRun(nil), nil)

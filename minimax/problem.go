@@ -186,39 +186,49 @@ type game struct {
 	constraints []lagrange.Constraint
 }
 
-// game checks the problem, and lays its variables and multipliers out in z.
-func (p Problem) game() (g game, err error) {
+// game checks the problem, and lays its variables and multipliers out in z. It calls
+// poll, if that is set, during long work. If that ends it, g has no multipliers.
+func (p Problem) game(g *game, poll func()) (err error) {
 	p = p.withOracleAsOp()
 	if err := p.checkObjective(); err != nil {
-		return g, err
+		return err
 	}
 	g.vars, g.oracle, g.Source, g.MinVars = p.vars(), p.Oracle, p.source(), len(p.Min)
 	if len(g.vars) == 0 {
-		return g, errors.New("the problem has no variables; list them in Min and Max")
+		return errors.New("the problem has no variables; list them in Min and Max")
 	}
 	dim := 0
 	for i, v := range g.vars {
 		name, size := v.block(i)
 		if err := v.check(size); err != nil {
-			return g, fmt.Errorf("variable %q: %w", name, err)
+			return fmt.Errorf("variable %q: %w", name, err)
 		}
 		g.Blocks = append(g.Blocks, solver.Block{Name: name, Lo: dim, Hi: dim + size, Set: restricting(v.In, size)})
 		dim += size
 	}
-	g.given = g.Game
+	g.given, g.shown = g.Game, g.Blocks
 	for _, c := range p.SubjectTo {
 		g.constraints = append(g.constraints, c.c)
 	}
 	if err := g.takeForAll(p.ForAll); err != nil {
-		return g, err
+		return err
 	}
-	if len(p.SubjectTo) > 0 {
-		if g.Game, g.multipliers, err = lagrange.Form(g.given, g.constraints); err != nil {
-			return g, explainUnlisted(err)
+	formed := g.Game
+	switch {
+	case len(p.SubjectTo) > 0:
+		formed = g.given
+		formed.Source.Poll = poll
+		if formed, g.multipliers, err = lagrange.Form(formed, g.constraints); err != nil {
+			return explainUnlisted(err)
 		}
+	case p.Oracle == nil:
+		formed.Source.Poll = poll
+		formed.Source = formed.Source.Lightened()
 	}
+	formed.Source.Poll = nil
+	g.Game = formed
 	g.shown = slices.DeleteFunc(slices.Clone(g.Blocks), func(b solver.Block) bool { return b.Dual })
-	return g, nil
+	return nil
 }
 
 // layout returns the game's sizes, and its feasible start.

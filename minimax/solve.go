@@ -67,9 +67,15 @@ func (r *run) solve() (*Result, error) {
 // ranks or on none.
 func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 	var info solver.Info
+	forming := p.Group == nil // ranks can stop only together
+	poll := func() {
+		if forming && ctx.Err() != nil {
+			panic(oracle.Interrupt{Cancelled: true})
+		}
+	}
 	err := attempt(func() (err error) {
 		if r.settings, err = s.filled(); err == nil {
-			r.game, err = p.game()
+			err = p.game(&r.game, poll)
 		}
 		if err == nil {
 			info, r.start, err = r.layout()
@@ -81,6 +87,10 @@ func (r *run) prepare(ctx context.Context, p Problem, s *Settings) error {
 		}
 		return err
 	})
+	if forming = false; errors.Is(err, errCancelled) && r.start == nil {
+		_, r.start, _ = r.layout() // for the result
+		r.monitor = new(r.newMonitor(ctx, nil))
+	}
 	if err = collective.Agree(p.Group, err); err != nil {
 		return err
 	}

@@ -264,7 +264,8 @@ func (t *turn) try(length float64, d []float64) trial {
 		t.follow(&a)
 		force := make([]float64, n)
 		for i, unit := range t.unit {
-			force[i] = -a.field[i] * unit / t.energy
+			// A curved face was read where the pushed point lands, which leaves a share of the force tangent.
+			force[i] = -a.field[i] * unit / t.energy * (1 + a.on.face.Diagonal(i))
 		}
 		linalg.Scale(force[t.info.NX:], -1, force[t.info.NX:])
 		a.on.restrict(force, a.on.rows)
