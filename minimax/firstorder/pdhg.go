@@ -16,9 +16,16 @@ import (
 // ‖z − T(z)‖ has fallen enough. Each restart balances τ against σ. If f is not
 // quadratic it backtracks, and takes T(z) in place of the reflection 2T(z) − z.
 //
-// One of Solve's iterations is up to 128 of these, or more while most unknowns
-// rest on a bound or a kink and are left out. A problem that is infeasible or
-// unbounded ends with solver.ErrDiverged.
+// The steps come from Ruiz's scaling and then Pock and Chambolle's, with one for a whole
+// simplex, ball or cone; without a sparse Hessian each player has one, from power iterations.
+// A player's own Hessian is solved exactly if it is diagonal, and is otherwise dualised, so
+// iterations grow as the square root of its condition number. A kink in one unknown is solved
+// within that unknown's step.
+//
+// At each restart, unknowns that are pressed firmly against a bound or such a kink are left
+// out, unless that has proved wrong three times. One of Solve's iterations is up to 128 of
+// these, or up to 1024 while few unknowns are left. The run ends with solver.ErrDiverged once
+// a ray shows that no solution lies within 1e6 times the size of the start and the bounds.
 type PDHG struct{}
 
 // Name returns "pdhg".

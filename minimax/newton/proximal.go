@@ -16,7 +16,8 @@ import (
 // strictly inside. Once the equation is roughly solved, or the residual has
 // halved, the centre c moves to z, and σ and μ shrink with the residual. That is
 // the proximal point method along an interior path: it needs no constants,
-// tolerates singular Jacobians, and ends with fast local convergence.
+// tolerates singular Jacobians, and ends with fast local convergence. The first steps may go
+// far; if one disappoints, the run returns to the start with more damping.
 //
 // Where a dense Jacobian shows that f is not convex-concave, each player's σ is
 // raised until the model has a minimax point, so the method leaves stationary
@@ -50,8 +51,8 @@ func (m Proximal) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 // GapClosed if all variables are bounded and the gradients around the answer
 // certify a small duality gap.
 //
-// It factorises, so it takes up to 4000 unknowns. For more, or for kinks written
-// with Where, use coinbet.Restarted.
+// It factorises, so it takes up to 4000 unknowns. For more, or for kinks that the
+// graph does not show, use coinbet.Restarted.
 type Smoothing struct{}
 
 // Name returns "smoothing-newton".

@@ -12,6 +12,10 @@
 // if f proves not to be strongly concave in y, and with solver.ErrDiverged if P
 // has no lower bound.
 //
+// Once differences of P are lost in rounding, a step is judged by the gradients at its
+// two ends, so a well-scaled problem reaches residuals of 1e-12. A fall without bound along
+// a curved valley can spend the budget.
+//
 // Try [LBFGS] first. [MCN] and [IMCN] take fewer and dearer steps, and suffer
 // less when P is ill conditioned.
 package primal
