@@ -1,8 +1,6 @@
 package models
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -13,7 +11,7 @@ import (
 
 // ROCArea returns the area under the ROC curve: the share of the pairs of a
 // positive and a negative row in which the positive scores higher, with a tie
-// counted as half. The labels are +1 and −1.
+// counted as half. The labels are 1 and −1, or 1 and 0.
 //
 // The group may be nil. Otherwise every rank passes its own rows, and all get the
 // exact area over the rows of all.
@@ -26,11 +24,7 @@ func ROCArea(scores, labels []float64, g collective.Group) (float64, error) {
 }
 
 func rocArea(scores, labels []float64, g collective.Group) (float64, error) {
-	var mismatch error
-	if len(scores) != len(labels) {
-		mismatch = fmt.Errorf("there are %d scores but %d labels", len(scores), len(labels))
-	}
-	if err := collective.Agree(g, cmp.Or(mismatch, checkVector("scores", scores), checkSigns(labels))); err != nil {
+	if err := collective.Agree(g, checkRanking(scores, labels)); err != nil {
 		return 0, err
 	}
 	if g == nil {
@@ -69,7 +63,7 @@ func rocArea(scores, labels []float64, g collective.Group) (float64, error) {
 		return 0, err
 	}
 	if totals[1] == 0 {
-		return 0, errors.New("the rows have one class only, or there are none; the area under the ROC curve needs both +1 and -1")
+		return 0, errOneClass
 	}
 	return totals[0] / totals[1], nil
 }

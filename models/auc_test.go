@@ -228,7 +228,7 @@ func TestROCAreaRefusesBadInput(t *testing.T) {
 	for message, c := range map[string][2][]float64{
 		"2 scores but 1 labels": {{1, 2}, {1}},
 		"NaN at index 1":        {{1, math.NaN()}, {1, -1}},
-		"map the labels":        {{1, 2}, {1, 0}},
+		"map the labels":        {{1, 2}, {1, 2}},
 		"one class only":        {{1, 2}, {1, 1}},
 	} {
 		if _, err := models.ROCArea(c[0], c[1], nil); err == nil || !strings.Contains(err.Error(), message) {

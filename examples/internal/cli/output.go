@@ -25,8 +25,14 @@ func (a *App) SetStatus(status string) {
 // Set adds a number to the JSON object.
 func (a *App) Set(key string, v float64) { a.fields[key] = number(v) }
 
-// SetList adds finite numbers to the JSON object.
-func (a *App) SetList(key string, v []float64) { a.fields[key] = v }
+// SetList adds numbers to the JSON object.
+func (a *App) SetList(key string, v []float64) {
+	list := make([]*float64, len(v))
+	for i := range v {
+		list[i] = number(v[i])
+	}
+	a.fields[key] = list
+}
 
 // SetTexts adds strings to the JSON object.
 func (a *App) SetTexts(key string, v []string) { a.fields[key] = v }

@@ -28,13 +28,18 @@ type Tables struct {
 
 // Flags adds the flags. positive is the usage of -positive.
 func (t *Tables) Flags(f *flag.FlagSet, positive string) {
-	f.StringVar(&t.Train, "train", "", "training `file`: CSV, LIBSVM, ARFF or NumPy, plain or compressed")
-	f.StringVar(&t.Test, "test", "", "test `file`, with the training file's columns")
-	f.StringVar(&t.Positive, "positive", "", positive)
+	t.ReadingFlags(f, positive)
 	f.StringVar(&t.save, "save", "", "write the first method's model, with its encoding and scaling, to this .npz `file`")
 	f.StringVar(&t.Load, "load", "", "use the model in this `file` for -test and -predict, instead of training")
 	f.StringVar(&t.predict, "predict", "", "`file` of rows to predict for, with or without labels")
 	f.StringVar(&t.out, "out", "", "write a prediction for each row of -predict to this CSV `file`")
+}
+
+// ReadingFlags adds only the flags that name the tables and say how to read them.
+func (t *Tables) ReadingFlags(f *flag.FlagSet, positive string) {
+	f.StringVar(&t.Train, "train", "", "training `file`: CSV, LIBSVM, ARFF or NumPy, plain or compressed")
+	f.StringVar(&t.Test, "test", "", "test `file`, with the training file's columns")
+	f.StringVar(&t.Positive, "positive", "", positive)
 	f.StringVar(&t.label, "label", "", "label `column`: its name, or its position from 1, with -1 the last")
 	f.StringVar(&t.categorical, "categorical", "", "`columns` whose numbers stand for categories, separated by commas")
 	f.BoolVar(&t.wordLabels, "word-labels", false, "read each label as a word, just as it is spelt")
