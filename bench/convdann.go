@@ -22,8 +22,8 @@ const (
 	convBatch = 64
 	// convWeight is λ, the weight of the domain loss for the features.
 	convWeight = 0.5
-	// referenceSteps is the length of the usual recipe: ten passes over 55000 digits.
-	referenceSteps = 8600
+	// referenceSteps is the length of the example's run without blending.
+	referenceSteps = 10000
 	// One in referenceShare of them is timed before the example's run, and as many after.
 	referenceShare = 40
 )
@@ -92,8 +92,8 @@ func (b *bench) convStep() error {
 	return b.race(work{"convolutional DANN, a step, `Float32`", 1e-2, 0}, own, rival{single, 1}) // rounding may turn a ReLU or a maximum
 }
 
-// convRun times the whole example, with its loading and testing, against the steps alone
-// of the usual recipe.
+// convRun times the whole example, with its loading and testing, against as many steps
+// alone of the peer. Those are the cheaper, as they have momentum for Adam and no entropy term.
 func (b *bench) convRun() error {
 	if os.Getenv("SADDLE_DATA") == "" {
 		return errNoData
@@ -111,7 +111,7 @@ func (b *bench) convRun() error {
 	if err != nil {
 		return err
 	}
-	run := exec.Command(example, "-net", "conv", "-json", "-quiet",
+	run := exec.Command(example, "-net", "conv", "-augment=false", "-baseline=false", "-json", "-quiet",
 		"-target", filepath.Join(data, "mnist_m_train.tar.gz"), "-target-test", filepath.Join(data, "mnist_m_test.tar.gz"))
 	run.Stderr = os.Stderr
 	began := time.Now()

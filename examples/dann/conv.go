@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,6 +36,7 @@ type recipe struct {
 	steps    int     // the default of -steps
 	adamStep float64 // the step size of Adam, the default method
 	// The weights that the domain loss and the entropy term reach for the features, at α = 1.
+	// The domain loss is the sum of a mean over each domain, so 0.5 is the weight of a mean over both.
 	domain, entropy float64
 }
 
@@ -44,10 +46,10 @@ const entropyFrom = 0.7
 
 // recipe returns a short and gentle one if blending does most of the work.
 func (o *options) recipe() recipe {
-	if o.augment {
-		return recipe{steps: 1500, adamStep: 2e-3, domain: 0.4}
+	if o.augment || o.gentle {
+		return recipe{steps: 1500, adamStep: 2e-3, domain: 0.2}
 	}
-	return recipe{steps: 10000, adamStep: 1e-3, domain: 1, entropy: 0.3}
+	return recipe{steps: 10000, adamStep: 1e-3, domain: 0.5, entropy: 0.3}
 }
 
 // prepareConv checks the flags for the convolutional network, and fills in its defaults.
@@ -90,6 +92,21 @@ func (o *options) prepareConv(app *cli.App) error {
 	return nil
 }
 
+// resumeGently resumes a checkpoint of the release 1fcce0d, which trained by the gentle recipe
+// even without blending. It returns refusal if the checkpoint is not such a one either.
+func (o *options) resumeGently(ctx context.Context, app *cli.App, refusal error) (trained, error) {
+	o.gentle = true
+	if err := o.prepareConv(app); err != nil {
+		return trained{}, err
+	}
+	run, err := o.fit(ctx, app, app.Methods[0], o.alpha, app.Settings.Checkpoint)
+	if run.result == nil {
+		return run, refusal
+	}
+	app.Printf("The checkpoint is of the shorter recipe, which the run has kept to.\n")
+	return run, err
+}
+
 // convModel builds the network of Ganin et al., "Domain-Adversarial Training of Neural
 // Networks", with each channel of an image standardised, and dropout on the features.
 func (o *options) convModel(app *cli.App, alpha float64, s *minimax.Settings) (model, error) {
@@ -124,7 +141,7 @@ func (o *options) convModel(app *cli.App, alpha float64, s *minimax.Settings) (m
 			models.Affine("domain1", 100), models.ReLU(), models.Affine("domain2", 1))
 		fromTarget := features.Apply(g.Samples("target").Matrix(o.target.train.pixels))
 		domainLoss := models.BinaryCrossEntropy(critic.Apply(fromSource), g.Scalar(1)).Mean().
-			Add(models.BinaryCrossEntropy(critic.Apply(fromTarget), g.Scalar(0)).Mean()).Scale(0.5)
+			Add(models.BinaryCrossEntropy(critic.Apply(fromTarget), g.Scalar(0)).Mean())
 		// The features feel the critic only as it learns, but it always plays in full.
 		ramp := func(weight, from float64) *graph.Node {
 			return g.Schedule(func(step int) float64 {

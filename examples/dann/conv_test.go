@@ -2,6 +2,7 @@ package main
 
 import (
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/minimax"
 )
 
 // smallConvRun has a target to train on with no labels. Blending would confuse its classes.
@@ -28,7 +31,7 @@ func smallConvRun(t *testing.T) []string {
 
 func TestConvTrainSaveAndClassify(t *testing.T) {
 	args, model := smallConvRun(t), filepath.Join(t.TempDir(), "model.npz")
-	if o := execute(t.Context(), t, nil, append(args, "-steps", "30", "-augment=false", "-save", model)...); o.Target != 1 {
+	if o := execute(t.Context(), t, nil, append(args, "-steps", "30", "-augment=false", "-save", model)...); o.Target != 1 || o.Baseline == nil || o.Status != "Finished" {
 		t.Errorf("training gave %+v", o)
 	}
 	o := execute(t.Context(), t, nil, "-load", model, "-classify", filepath.Join(args[3], "top"))
@@ -38,16 +41,30 @@ func TestConvTrainSaveAndClassify(t *testing.T) {
 }
 
 func TestConvOverRanks(t *testing.T) {
-	args := append(smallConvRun(t), "-steps", "30", "-augment=false")
+	args := append(smallConvRun(t), "-steps", "30", "-augment=false", "-baseline=false")
 	var ranks sync.WaitGroup
 	for _, group := range collective.Local(2) {
 		ranks.Go(func() {
-			if got := execute(t.Context(), t, group, args...); group.Rank() == 0 && got.Target != 1 {
+			if got := execute(t.Context(), t, group, args...); group.Rank() == 0 && (got.Target != 1 || got.Baseline != nil) {
 				t.Errorf("training gave %+v", got)
 			}
 		})
 	}
 	ranks.Wait()
+}
+
+// At the best guess, the bound is the entropy of the mean prediction.
+func TestEntropies(t *testing.T) {
+	g := graph.New()
+	shares := g.Var("shares", 2)
+	ofRows, ofMean := entropies(g.Const([]float64{0, 0, 50, 0}, 2, 2), shares)
+	res, err := minimax.Solve(t.Context(), minimax.Problem{F: ofMean, Min: []minimax.Var{{Node: shares}}}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rows, want := res.Value(ofRows)[0], -0.75*math.Log(0.75)-0.25*math.Log(0.25); math.Abs(res.F-want) > 1e-12 || math.Abs(rows-math.Ln2/2) > 1e-12 {
+		t.Errorf("the entropies are %g and %g, want %g and %g", rows, res.F, math.Ln2/2, want)
+	}
 }
 
 func TestConvMistakes(t *testing.T) {

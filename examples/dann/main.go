@@ -29,10 +29,12 @@ Without -max-iter or -max-time, each run takes 400 iterations (imcn: 30). Ctrl-C
 ends it with the best network so far.
 
 With -net conv it trains the convolutional network of Ganin et al. on minibatches
-of colour images, once, for -steps steps; -alpha 0 gives the run without
-adaptation. There -samples is 20000, -test 10000 and -method adam by default.
+of colour images, for -steps steps. It blends the source with random backgrounds,
+as MNIST-M was made; -augment=false adapts without that, by a longer recipe that
+expects the target's classes to be about even. There -samples is 20000, -test
+10000 and -method adam by default.
 
-  dann -net conv -target mnist_m_train.tar.gz -target-test mnist_m_test.tar.gz
+  dann -net conv -augment=false -target mnist_m_train.tar.gz -target-test mnist_m_test.tar.gz
   dann -target mnist_m.tar.gz -save model.npz
   dann -source mnist_m.tar.gz -target mnist
   dann -load model.npz -classify photos/`
@@ -53,6 +55,7 @@ type options struct {
 	net                  string
 	steps                int
 	augment, baseline    bool
+	gentle               bool // train as with augment, even without it
 
 	set *flag.FlagSet
 }

@@ -40,6 +40,9 @@ func (o *options) train(ctx context.Context, app *cli.App) (classifier, error) {
 	interrupted := func() bool { return len(runs) > 0 && runs[len(runs)-1].result.Status == minimax.Cancelled }
 	for _, m := range app.Methods {
 		run, err := o.fit(ctx, app, m, o.alpha, app.Settings.Checkpoint)
+		if run.result == nil && o.net == conv && !o.augment && app.Settings.Checkpoint != "" {
+			run, err = o.resumeGently(ctx, app, err)
+		}
 		if err == nil && len(runs) == 0 {
 			err = o.keep(app, run)
 		}
@@ -91,6 +94,9 @@ func (o *options) fit(ctx context.Context, app *cli.App, m solver.Method, alpha 
 	}
 	if run.result, err = app.Solve(ctx, run.method+", "+run.variant, model.problem, s); err != nil {
 		return run, err
+	}
+	if run.result.Finished && o.net == conv {
+		run.result.Message = fmt.Sprintf("the %d steps of training are done", o.steps)
 	}
 	if run.network, err = model.classifier(run.result); err != nil {
 		return run, err

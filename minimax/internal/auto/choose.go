@@ -58,7 +58,7 @@ func (r *Run) hasTried(which plugin) bool {
 // page docs/solving.md prints it.
 func (r *Run) choose() (plugin, string) {
 	n, small, monotone := len(r.origin), proxnewton.Small(r.info), r.convex && r.concave
-	descends := r.boxed() && r.info.NX > 0 && (r.info.NY == 0 || !r.convex && r.concave)
+	descends := boxed(r.info) && r.info.NX > 0 && (r.info.NY == 0 || !r.convex && r.concave)
 	rows := []row{
 		{pdhg, func() bool { return !small && monotone && r.regularised() }, "the problem is quadratic, and each unknown is bounded or has curvature"},
 		{interiorPoint, func() bool { return r.structured() && r.factorCost() <= cheap }, "the problem has constraints, kinks or a sparse Hessian, and is cheap to factorise"},

@@ -26,8 +26,8 @@ func whyTrain(p solver.Problem, z []float64) string {
 	case info.TwoLosses || len(info.Samples) == 0 || len(z) < manyWeights:
 		return ""
 	}
-	// With constraints the rule would need the Hessian, however few the rows.
-	dear := slices.ContainsFunc(info.Blocks, func(b solver.Block) bool { return b.Dual }) && len(z) > maxSmoothed
+	// With constraints other than bounds the rule would need the Hessian, however few the rows.
+	dear := len(z) > maxSmoothed && !boxed(info)
 	if rows := slices.Max(info.Samples); rows < probeRows || rows < manyRows && !dear {
 		return ""
 	}
@@ -113,7 +113,7 @@ func (r *Run) stepTrainer(it *solver.Iterate) error {
 	if !errors.Is(err, solver.ErrFinished) {
 		return err
 	}
-	if r.info.Random || r.info.TwoLosses || r.info.Kinked || !r.boxed() || slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
+	if r.info.Random || r.info.TwoLosses || r.info.Kinked || !boxed(r.info) || slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.PerSample }) {
 		return fmt.Errorf("%w: the default training is done; to train for longer, set Method to a minibatch.Adam with more Epochs", solver.ErrFinished)
 	}
 	r.trainer = nil
@@ -137,8 +137,8 @@ func (r *Run) persistTrainer(s solver.State) bool {
 }
 
 // boxed reports whether the problem has no constraints but bounds, which L-BFGS takes.
-func (r *Run) boxed() bool {
-	return !slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool {
+func boxed(info solver.Info) bool {
+	return !slices.ContainsFunc(info.Blocks, func(b solver.Block) bool {
 		return b.Dual || !geometry.Of(b.Set, b.Hi-b.Lo).Separable()
 	})
 }
