@@ -6,6 +6,8 @@ package collective
 import (
 	"errors"
 	"fmt"
+
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Group is one rank's view of a job. Every rank must make the same calls in
@@ -66,7 +68,7 @@ func Agree(g Group, err error) error {
 	var own []byte
 	if err != nil {
 		err = fmt.Errorf("rank %d: %w", g.Rank(), err)
-		own = []byte(err.Error())
+		own = remedy.Marshal(err)
 	}
 	messages, sendErr := Gather(g, own)
 	if err != nil || sendErr != nil {
@@ -74,7 +76,7 @@ func Agree(g Group, err error) error {
 	}
 	for _, m := range messages {
 		if len(m) > 0 {
-			return errors.New(string(m))
+			return remedy.Unmarshal(m)
 		}
 	}
 	return nil

@@ -44,7 +44,7 @@ func readDelimited(lines *textfile.Lines, comments []textfile.Line, o *Options) 
 		coding = d.DropUnused(all)
 		t.Features = encodedNames(d.Roles.FeatureNames(), coding)
 	}
-	t.Notes, t.layout = d.Notes, layout{columns: d.Roles, decimal: d.Decimal(), coding: coding}
+	t.Notes, t.advice, t.layout = d.Notes, d.Advice, layout{columns: d.Roles, decimal: d.Decimal(), coding: coding}
 	if d.Roles.Label >= 0 {
 		t.Y, t.Classes = labels, field.Renumber(d.Words(), labels)
 		t.layout.classes = t.Classes

@@ -1,13 +1,13 @@
 package datasets
 
 import (
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddle-go/saddle/datasets/internal/delimited"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/sparse"
 )
 
@@ -27,7 +27,8 @@ func encodedWidth(coding []delimited.Column) (width, used int) {
 func encode(entries []float64, coding []delimited.Column, limits quota.Limits) (mat.Matrix, error) {
 	width, used := encodedWidth(coding)
 	if width == 0 {
-		return nil, errors.New("no column is left for features, as each is empty or differs from row to row like names; check the Delimiter")
+		return nil, remedy.Errorf("no column is left for features, as each is empty or differs from row to row like names").
+			Try("check the {Delimiter}")
 	}
 	if err := limits.CheckColumns(width); err != nil {
 		return nil, err

@@ -8,6 +8,8 @@ import (
 	_ "go4.org/unsafe/assume-no-moving-gc" // tensor needs a later version than it requires.
 	"gonum.org/v1/gonum/mat"
 	"gorgonia.org/tensor"
+
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Images is a stack of grey or colour images of one size. One may also be built by
@@ -27,7 +29,8 @@ type Images struct {
 	// Notes tells what LoadImages assumed or left out, for showing to the user.
 	Notes []string
 
-	part part
+	advice []*remedy.Error // the notes that name options
+	part   part
 }
 
 // colours is the number of channels of a colour image.
@@ -96,7 +99,7 @@ func (im *Images) Matrix() *mat.Dense {
 
 // Table returns the images as a table whose X is [Images.Matrix].
 func (im *Images) Table() *Table {
-	t := &Table{X: im.Matrix(), Classes: im.Classes, Notes: im.Notes, part: im.part}
+	t := &Table{X: im.Matrix(), Classes: im.Classes, Notes: im.Notes, advice: im.advice, part: im.part}
 	if im.Labels != nil {
 		t.Y = make([]float64, len(im.Labels))
 		for i, label := range im.Labels {

@@ -2,13 +2,13 @@ package datasets
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 
 	"github.com/saddle-go/saddle/datasets/internal/libsvm"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // isLIBSVM reports whether the first lines of a file are to be read as LIBSVM rows.
@@ -22,7 +22,7 @@ func isLIBSVM(sample []textfile.Line, o *Options) bool {
 
 func readLIBSVM(src *source.File, lines *textfile.Lines, o *Options) (*draft, error) {
 	if o.Label != "" || o.LabelColumn > 1 || o.LabelColumn < 0 {
-		return nil, errors.New("a LIBSVM row starts with its label; leave Label and LabelColumn unset")
+		return nil, remedy.Errorf("a LIBSVM row starts with its label").Try("choose no column with {Label} or by position")
 	}
 	opts := &libsvm.Options{NoLabels: o.NoLabels, Width: o.Width, Limits: quota.Limits(o.Limits), Share: quota.ShareOf(o.Group)}
 	if o.Like != nil {
@@ -67,9 +67,10 @@ func completeLIBSVM(t *Table, r *libsvm.Rows, o *Options) error {
 			t.Notes = append(t.Notes, fmt.Sprintf("features beyond the training table's %d are left out (the file has %d)", width, needed))
 		}
 	case needed > width:
-		return fmt.Errorf("indices run from 0 to %d, which is more than a Width of %d; raise it", needed-1, width)
+		return remedy.Errorf("indices run from 0 to %d, which is more than a {Width} of %d", needed-1, width).Try("raise it")
 	case width <= 0:
-		return errors.New("the rows have labels but no features; set NoLabels to read one column of numbers, or Width for rows of zeros")
+		return remedy.Errorf("the rows have labels but no features").
+			Try("give them some").Try("set {NoLabels} to read one column of numbers").Try("set {Width} for rows of zeros")
 	case o.Width == 0:
 		if err := quota.CheckSparseWidth(width, int(values[0])); err != nil {
 			return err

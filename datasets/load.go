@@ -11,6 +11,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/datasets/internal/sparsefile"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Load reads a table from a LIBSVM, CSV, TSV, whitespace-separated, ARFF, KEEL,
@@ -57,7 +58,7 @@ func readTable(path string, o *Options) (*draft, error) {
 	case source.Text:
 		return readText(src, o)
 	case source.Tar, source.Picture:
-		return nil, errors.New("this is an image or a tar archive, not a table; use LoadImages, or unpack the archive")
+		return nil, remedy.Errorf("this is an image or a tar archive, not a table").Try("use {LoadImages}").Try("unpack the archive")
 	}
 	return readArrayTable(src, o)
 }

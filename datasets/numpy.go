@@ -1,7 +1,6 @@
 package datasets
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/saddle-go/saddle/datasets/internal/columns"
@@ -10,6 +9,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/internal/support/memory"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Array is an n-dimensional array in row-major order, as NumPy's files hold.
@@ -71,7 +71,7 @@ func readArrayTable(src *source.File, o *Options) (*draft, error) {
 	}
 	own, limits := quota.ShareOf(o.Group), quota.Limits(o.Limits)
 	if o.Label != "" && src.Kind != source.Zip {
-		return nil, errors.New("the columns of an array have no names; set LabelColumn instead of Label")
+		return nil, remedy.Errorf("the columns of an array have no names").Try("give {LabelColumn} a position")
 	}
 	a, err := numpy.Open(src, numpy.Choice{Array: o.Array, Labels: o.Label, NoLabels: o.NoLabels || o.LabelColumn != 0, MaxValues: limits.WholeValues(own)})
 	if err != nil {
@@ -93,7 +93,7 @@ func readArrayTable(src *source.File, o *Options) (*draft, error) {
 		return nil, err
 	}
 	data := make([]float64, 0, rows*len(cols.Features))
-	t := Table{Notes: survey.Notes, layout: layout{columns: cols}}
+	t := Table{Notes: survey.Notes, advice: survey.Advice, layout: layout{columns: cols}}
 	if a.Labels != nil || cols.Label >= 0 {
 		t.Y = make([]float64, rows)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/columns"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Options adjusts [Load]. The zero value recognises everything from the file.
@@ -113,11 +114,11 @@ func (o *Options) check() error {
 	case o.NoLabels && (o.Label != "" || o.LabelColumn != 0):
 		return errors.New("both NoLabels and a label column are set; choose one")
 	case o.Width < 0:
-		return fmt.Errorf("the Width %d is negative", o.Width)
+		return remedy.Errorf("the {Width} %d is negative", o.Width)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
 		return fmt.Errorf("the decimal mark %q is neither '.' nor ','", o.Decimal)
 	case o.Delimiter != 0 && !strings.ContainsRune(" \t,;|:!$%&*/=?@\\^_~", o.Delimiter):
-		return fmt.Errorf("%q cannot be a Delimiter; use one such as ',', ';', '\\t' or ' '", o.Delimiter)
+		return remedy.Errorf("%q cannot be a {Delimiter}; use one such as ',', ';', '\\t' or ' '", o.Delimiter)
 	case o.Like != nil && o.Like.X == nil:
 		return errors.New("the table in Like has no X")
 	}

@@ -1,7 +1,6 @@
 package datasets
 
 import (
-	"errors"
 	"fmt"
 	"image"
 	"math"
@@ -17,6 +16,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/resample"
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // squareSide returns the side of a square of n pixels, or 0 if there is none.
@@ -157,7 +157,7 @@ func (b *stackBuilder) openRows(src *source.File) (d *delimited.Reader, side int
 		return nil, 0, err
 	}
 	if sample := lines.Peek(textfile.SampleLines); len(sample) > 0 && isLIBSVM(sample, &Options{}) {
-		return nil, 0, errors.New("this is a LIBSVM file or one column of numbers, not rows of pixels; use Load")
+		return nil, 0, remedy.Errorf("this is a LIBSVM file or one column of numbers, not rows of pixels").Try("use {Load}")
 	}
 	if d, err = delimited.Open(lines, o); err != nil {
 		return nil, 0, err
@@ -238,7 +238,8 @@ func (b *stackBuilder) readRows(src *source.File) error {
 	if read != total {
 		return fault.ErrChanged
 	}
-	if b.images.Notes = d.Notes; d.Roles.Label >= 0 && !b.opts.NoLabels {
+	b.images.Notes, b.images.advice = d.Notes, d.Advice
+	if d.Roles.Label >= 0 && !b.opts.NoLabels {
 		b.images.Labels, b.images.Classes = labels, field.Renumber(d.Words(), labels)
 	}
 	return nil

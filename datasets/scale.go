@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/datasets/internal/numpy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/sparse"
 )
 
@@ -120,8 +121,9 @@ func (s *Scaler) scale(x mat.Matrix, limits Limits) (mat.Matrix, error) {
 			}
 		}
 		if len(filled) > limits.Values/max(rows, 1) {
-			return nil, fmt.Errorf("the scaling fills %d columns of %d sparse rows, which is more than the limit of %d values; scale with UnitVariance, or raise Limits.Values",
-				len(filled), rows, limits.Values)
+			return nil, remedy.Errorf("the scaling fills %d columns of %d sparse rows, which is more than the limit of %d values",
+				len(filled), rows, limits.Values).
+				Try("scale with {UnitVariance}").Try("raise {Limits.Values}")
 		}
 		if 3*len(filled) < 2*cols {
 			return s.scaleSparse(m, filled)

@@ -12,6 +12,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/sparsefile"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 func (o *Options) forSparse() *sparsefile.Options {
@@ -24,7 +25,7 @@ func (o *Options) forSparse() *sparsefile.Options {
 
 func readMarket(lines *textfile.Lines, o *Options) (*draft, error) {
 	if o.Label != "" {
-		return nil, errors.New("the columns of a Matrix Market file have no names; set LabelColumn instead of Label")
+		return nil, remedy.Errorf("the columns of a Matrix Market file have no names").Try("give {LabelColumn} a position")
 	}
 	m, err := sparsefile.ReadMarket(lines, o.forSparse())
 	if err != nil {
@@ -68,7 +69,7 @@ func sparseTable(m *sparsefile.Matrix, o *Options) (*draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := Table{Notes: survey.Notes, layout: layout{columns: cols}}
+	t := Table{Notes: survey.Notes, advice: survey.Advice, layout: layout{columns: cols}}
 	if t.X, t.Y, err = m.Split(cols.Label); err != nil {
 		return nil, err
 	}

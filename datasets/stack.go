@@ -10,6 +10,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/datasets/internal/resample"
 	"github.com/saddle-go/saddle/internal/support/memory"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // stackBuilder draws images straight into the one array that the result keeps.
@@ -52,10 +53,11 @@ func (b *stackBuilder) allocate(total int, first image.Point) error {
 	}
 	n, area := b.own.Count(total), b.size.X*b.size.Y
 	if n > o.Limits.Values/area/o.channels() {
-		return fmt.Errorf("%d images of %d×%d are %w, or set Max", n, b.size.X, b.size.Y, quota.Limits(o.Limits).TooManyValues())
+		return remedy.Errorf("%d images of %d×%d are more than the limit of %d values", n, b.size.X, b.size.Y, o.Limits.Values).
+			Try("raise {Limits.Values}").Try("read fewer with {Max}")
 	}
 	if err := memory.Check(8 * float64(n*area*o.channels())); err != nil {
-		return fmt.Errorf("%d images of %d×%d: %w; set Max, or a smaller size", n, b.size.X, b.size.Y, err)
+		return remedy.Errorf("%d images of %d×%d: %w", n, b.size.X, b.size.Y, err).Try("read fewer with {Max}").Try("set a smaller {Width}")
 	}
 	b.pixels = make([]float64, n*area*o.channels())
 	return nil
@@ -66,7 +68,8 @@ func (b *stackBuilder) checkSize(size image.Point) error {
 		return fmt.Errorf("an image of %d×%d has no pixels", size.X, size.Y)
 	}
 	if limit := b.opts.Limits.ImagePixels; size.X > limit/size.Y {
-		return fmt.Errorf("an image of %d×%d is more than the limit of %d pixels; raise Limits.ImagePixels", size.X, size.Y, limit)
+		return remedy.Errorf("an image of %d×%d is more than the limit of %d pixels", size.X, size.Y, limit).
+			Try("shrink it").Try("raise {Limits.ImagePixels}")
 	}
 	return nil
 }
@@ -148,7 +151,7 @@ func (b *stackBuilder) complete() (_ *Images, err error) {
 	switch {
 	case black != white:
 		if !holds(black, white) {
-			return nil, fmt.Errorf("pixel values run from %v to %v, beyond Black and White (%v and %v)", lo, hi, black, white)
+			return nil, remedy.Errorf("pixel values run from %v to %v, beyond {Black} and {White} (%v and %v)", lo, hi, black, white)
 		}
 	case holds(0, 1):
 		white = 1
@@ -157,10 +160,12 @@ func (b *stackBuilder) complete() (_ *Images, err error) {
 	case holds(0, 255) && hi >= 2:
 		white = 255
 	default:
-		return nil, fmt.Errorf("pixel values run from %v to %v, which is not [0, 1], [-1, 1] or [0, 255]; set Black and White", lo, hi)
+		return nil, remedy.Errorf("pixel values run from %v to %v, which is not [0, 1], [-1, 1] or [0, 255]", lo, hi).
+			Try("scale them to one of these").Try("set {Black} and {White}")
 	}
 	if b.black == b.white && white == 255 && hi < 128 {
-		im.Notes = append(im.Notes, fmt.Sprintf("255 is taken as white, though no value is above %v; set White if that is wrong", hi))
+		note := remedy.Errorf("255 is taken as white, though no value is above %v", hi).Try("if that is wrong, save the pixels in [0, 1]").Try("set {White}")
+		im.Notes, im.advice = append(im.Notes, note.Error()), append(im.advice, note)
 	}
 	for i, v := range b.pixels {
 		if v = (v - black) / (white - black); v > 1 {

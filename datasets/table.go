@@ -10,6 +10,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/datasets/internal/columns"
 	"github.com/saddle-go/saddle/datasets/internal/delimited"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/sparse"
 )
 
@@ -29,6 +30,7 @@ type Table struct {
 	// Notes tells what Load assumed or left out, for showing to the user.
 	Notes []string
 
+	advice []*remedy.Error // the notes that name options
 	part   part
 	layout layout
 	limits Limits

@@ -9,6 +9,7 @@ import (
 
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/minimax"
 )
 
@@ -77,7 +78,7 @@ func NewAUC(c AUCConfig) (*AUC, error) {
 
 func checkRho(rho float64) error {
 	if rho < 0 || notFinite(rho) {
-		return fmt.Errorf("the constant Rho is %g; give a positive number, or 0 for the default", rho)
+		return remedy.Errorf("the constant {Rho} is %g; give a positive number, or 0 for the default", rho)
 	}
 	return nil
 }

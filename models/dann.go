@@ -13,6 +13,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/support/memory"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/minimax"
 )
 
@@ -171,7 +172,7 @@ func (c DANNConfig) check(alpha float64) error {
 	case !(alpha >= 0) || math.IsInf(alpha, 1):
 		return fmt.Errorf("the weight Alpha is %v; it must be finite and not negative", alpha)
 	case !(c.Lambda > 0) || math.IsInf(c.Lambda, 1):
-		return fmt.Errorf("the penalty Lambda is %v; it must be finite and positive", c.Lambda)
+		return remedy.Errorf("the penalty {Lambda} is %v; it must be finite and positive", c.Lambda)
 	case c.Features < 0 || c.Hidden < 0:
 		return fmt.Errorf("the layers have widths %d and %d; both must be positive", c.Features, c.Hidden)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 	"github.com/saddle-go/saddle/minimax"
 	"github.com/saddle-go/saddle/minimax/set"
 )
@@ -101,7 +102,7 @@ func (c DROConfig) check() error {
 	case c.Loss != Hinge && c.Loss != Logistic:
 		return fmt.Errorf("there is no Loss %d; give Hinge or Logistic", c.Loss)
 	case c.Lambda < 0 || notFinite(c.Lambda) || c.Rho < 0 || notFinite(c.Rho) || !(c.Radius >= 0):
-		return fmt.Errorf("the constants are Lambda = %g, Rho = %g and Radius = %g; give positive numbers, or 0 for the defaults", c.Lambda, c.Rho, c.Radius)
+		return remedy.Errorf("the constants are {Lambda} = %g, {Rho} = %g and {Radius} = %g; give positive numbers, or 0 for the defaults", c.Lambda, c.Rho, c.Radius)
 	}
 	return nil
 }

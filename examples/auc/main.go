@@ -31,7 +31,8 @@ func example() cli.Example {
 			f.IntVar(&o.images, "images", 10000, "most MNIST images to train on, and to test on")
 			f.Float64Var(&o.rho, "rho", 0, "weight of the cubic penalty; 0 means 1/rows")
 		},
-		Run: func(ctx context.Context, a *cli.App) error { return cli.Reword(o.run(ctx, a), cli.InFlags) },
+		Names: cli.TableNames(datasets.OptionNames{"Rho": "-rho", "UnitVariance": "-scale variance"}),
+		Run:   o.run,
 	}
 }
 

@@ -110,10 +110,10 @@ func loadImages(app *cli.App, path string, opts datasets.ImageOptions, optionalL
 		}
 	}
 	if err != nil {
-		return nil, cli.Reword(err, inFlags)
+		return nil, err
 	}
-	for _, note := range images.Notes {
-		app.Printf("Note: %s\n", inFlags(note))
+	for _, note := range images.NotesFor(app.Names) {
+		app.Printf("Note: %s\n", note)
 	}
 	return images, nil
 }

@@ -35,7 +35,7 @@ func TestMessagesNameNoGoField(t *testing.T) {
 		"0,0,0,0,NaN\n1,0,0,0,1\n":      "remove the row",
 		"0,0,0,0,1\n0.5,0,0,0,1\n":      "where the labels are",
 		"1 1:1\n":                       "a table",
-		"label,a,b,c,d\n0,Oslo,0,0,1\n": "remove the column",
+		"label,a,b,c,d\n0,Oslo,0,0,1\n": "remove the column, or choose it with " + labelFlags,
 	} {
 		path := filepath.Join(t.TempDir(), "rows")
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

@@ -65,7 +65,7 @@ func newExample() cli.Example {
 	return cli.Example{
 		Name: "dann", About: about, Methods: "primal-lbfgs",
 		Plot:  report.Plot{Title: "Training a DANN", X: report.Seconds, Y: report.Objective},
-		Flags: o.flags, Run: o.run,
+		Flags: o.flags, Names: flagNames, Run: o.run,
 	}
 }
 

@@ -28,7 +28,8 @@ var example = cli.Example{
 	Methods: "auto",
 	Plot:    report.Plot{Title: "Distributionally robust learning"},
 	Flags:   flags,
-	Run:     func(ctx context.Context, a *cli.App) error { return cli.Reword(run(ctx, a), cli.InFlags) },
+	Names:   cli.TableNames(datasets.OptionNames{"Lambda": "-lambda", "Rho": "-rho", "Radius": "-radius"}),
+	Run:     run,
 }
 
 func main() { example.Main() }

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/saddle-go/saddle/datasets"
-	"github.com/saddle-go/saddle/examples/internal/cli"
 )
 
 // payoffs is a game's matrix, with what its file says of it.
@@ -20,14 +19,6 @@ type payoffs struct {
 	rows, columns []string // the names of the moves, or nil
 	notes         []string
 }
-
-// withoutLabels rewords the reader's advice for a matrix, which has none.
-var withoutLabels = strings.NewReplacer(
-	"the label in column 1", "the move in column 1",
-	"choose the column with Label, leave it out with Ignore, or set Encode", "name each move once in the first column, or leave this one out with Ignore",
-)
-
-func inFlags(message string) string { return cli.InFlags(withoutLabels.Replace(message)) }
 
 var blamesFirstColumn = regexp.MustCompile(`: column 1\b`)
 
@@ -48,12 +39,12 @@ func readFile(path string, o datasets.Options) (payoffs, error) {
 		if namedErr != nil && blamesFirstColumn.MatchString(err.Error()) {
 			err = namedErr // The names are not the fault.
 		}
-		return payoffs{}, cli.Reword(err, inFlags)
+		return payoffs{}, err
 	}
 	if o.HeaderLine == 0 && t.Features == nil && startsWithCount(t.X) && (!rereadable || canHaveHeader(path)) {
 		return payoffs{}, fmt.Errorf("%s: the first row counts from 0, so it could be pandas' header or payoffs; give -header-line 1, or -header-line -1 for none", path)
 	}
-	return payoffs{matrix: t.X, columns: t.Features, notes: t.Notes}, nil
+	return payoffs{matrix: t.X, columns: t.Features, notes: t.NotesFor(flagNames)}, nil
 }
 
 // readNamed reads a file whose first column gives each row a word of its own. Any other
@@ -64,7 +55,7 @@ func readNamed(path string, o datasets.Options) (payoffs, error) {
 	if err != nil || len(t.Classes) != len(t.Y) || slices.ContainsFunc(t.Classes, isPayoff) {
 		return payoffs{}, err
 	}
-	notes := slices.DeleteFunc(t.Notes, func(note string) bool { return strings.HasPrefix(note, "the labels are") })
+	notes := slices.DeleteFunc(t.NotesFor(flagNames), func(note string) bool { return strings.HasPrefix(note, "the labels are") })
 	p := payoffs{matrix: t.X, columns: t.Features, notes: append(notes, "column 1 names the row player's moves")}
 	for _, y := range t.Y {
 		p.rows = append(p.rows, t.Classes[int(y)])

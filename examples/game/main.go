@@ -24,8 +24,11 @@ var example = cli.Example{
 	About: "Solves a zero-sum game. Each entry is what the row player pays the column player:\nthe row player minimises, and the column player maximises.",
 	Plot:  report.Plot{Title: "Matrix game", Y: report.Gap},
 	Flags: flags,
+	Names: flagNames,
 	Run:   run,
 }
+
+var flagNames = cli.ReadingNames(nil)
 
 func main() { example.Main() }
 
@@ -48,7 +51,7 @@ func run(ctx context.Context, app *cli.App) error {
 		return err
 	}
 	for _, note := range p.notes {
-		app.Printf("Note: %s\n", inFlags(note))
+		app.Printf("Note: %s\n", note)
 	}
 	game, err := models.NewGame(models.GameConfig{Payoff: p.matrix})
 	if err != nil {

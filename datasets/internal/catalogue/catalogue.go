@@ -17,6 +17,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/picture"
 	"github.com/saddle-go/saddle/datasets/internal/source"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Options says where the labels are, with the meanings of datasets.ImageOptions.
@@ -89,7 +90,7 @@ func (c *Catalogue) label(root string, files archive.Files, all []string, o *Opt
 	case 1:
 		return files.Visit(lists, func(_ int, r io.Reader) error { return c.readList(r, o) })
 	}
-	return fmt.Errorf("there are several label lists (%s); choose one with Labels", fault.List(lists))
+	return remedy.Errorf("there are several label lists (%s)", fault.List(lists)).Try("choose one with {Labels}")
 }
 
 var listExtensions = []string{".txt", ".csv", ".tsv"}
@@ -128,8 +129,9 @@ func (c *Catalogue) readFolders(o *Options) error {
 	for _, name := range c.Names {
 		dir := path.Dir(name)
 		if dir == "." || path.Dir(dir) != path.Dir(path.Dir(first)) {
-			return fmt.Errorf("%s and %s are not both in class folders of one parent; name the folder that holds the classes, give Labels, or set NoLabels",
-				name, cmp.Or(c.firstOutside(dir), first))
+			return remedy.Errorf("%s and %s are not both in class folders of one parent",
+				name, cmp.Or(c.firstOutside(dir), first)).
+				Try("name the folder that holds the classes").Try("give {Labels}").Try("set {NoLabels}")
 		}
 		turn[name] = sizes[dir]
 		sizes[dir]++

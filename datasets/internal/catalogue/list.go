@@ -13,6 +13,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/picture"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // readList keeps the images that lines of "name label" list, in their order.
@@ -55,8 +56,9 @@ func (c *Catalogue) readList(r io.Reader, o *Options) error {
 	c.Names = names
 	for i, word := range words {
 		if o.Classes == nil && field.IsWord([]byte(word)) != field.IsWord([]byte(words[0])) {
-			return fault.AtLine(numbers[i], fmt.Errorf("the label %s and line %d's %s mix numbers and words; correct one, or list all labels in Classes",
-				fault.Quote(word), numbers[0], fault.Quote(words[0])))
+			return fault.AtLine(numbers[i], remedy.Errorf("the label %s and line %d's %s mix numbers and words",
+				fault.Quote(word), numbers[0], fault.Quote(words[0])).
+				Try("correct one").Try("list all labels in {Classes}"))
 		}
 	}
 	return c.number(words, o, func(i int, err error) error { return fault.AtLine(numbers[i], err) })

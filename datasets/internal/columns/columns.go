@@ -3,7 +3,6 @@
 package columns
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,6 +11,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Survey is what the start of a file shows about its columns.
@@ -33,6 +33,15 @@ type Survey struct {
 	// LabelFirst makes the first column the default label, not the last.
 	LabelFirst bool
 	Notes      []string // for the user
+	// Advice holds those of the notes that name options.
+	Advice []*remedy.Error
+}
+
+// Advise adds notes that name options.
+func (s *Survey) Advise(notes ...*remedy.Error) {
+	for _, note := range notes {
+		s.Notes, s.Advice = append(s.Notes, note.Error()), append(s.Advice, note)
+	}
 }
 
 // Choice is what the user asks for, with the meanings of datasets.Options.
@@ -101,7 +110,8 @@ func (c *Roles) FeatureNames() []string {
 // find returns the column with the given name, preferring one in the same case.
 func (c *Roles) find(name string) (int, error) {
 	if c.Names == nil {
-		return 0, fmt.Errorf("no column is named %s, as no header was found; give its position, or set HeaderLine", fault.Quote(name))
+		return 0, remedy.Errorf("no column is named %s, as no header was found", fault.Quote(name)).
+			Try("give its position").Try("set {HeaderLine}")
 	}
 	if c.exact == nil {
 		c.exact, c.folded = indexOf(c.Names, field.CleanWord), indexOf(c.Names, strings.ToLower)
@@ -137,18 +147,18 @@ func Choose(s *Survey, o Choice, limits quota.Limits) (*Roles, error) {
 	case o.Label != "":
 		c.Label, err = c.find(o.Label)
 	case o.LabelColumn > c.Width || o.LabelColumn < -c.Width:
-		err = fmt.Errorf("LabelColumn is %d, but the rows have %d columns", o.LabelColumn, c.Width)
+		err = remedy.Errorf("{LabelColumn} is %d, but the rows have %d columns", o.LabelColumn, c.Width)
 	case o.LabelColumn > 0:
 		c.Label = o.LabelColumn - 1
 	case o.LabelColumn < 0:
 		c.Label = c.Width + o.LabelColumn
 	}
 	if namesake := slices.Index(c.Names, strconv.Itoa(o.LabelColumn)); o.LabelColumn > 0 && namesake >= 0 && namesake != c.Label {
-		hint := fmt.Sprintf("LabelColumn is a position, and the column named %q is at %d", c.Names[namesake], namesake+1)
+		const hint = "{LabelColumn} is a position, and the column named %q is at %d"
 		if err != nil {
-			return nil, fmt.Errorf("%w; %s", err, hint)
+			return nil, remedy.Errorf("%w", err).Try(hint, c.Names[namesake], namesake+1)
 		}
-		s.Notes = append(s.Notes, "the labels are "+c.Describe(c.Label)+"; "+hint)
+		s.Advise(remedy.Errorf("the labels are %s", c.Describe(c.Label)).Try(hint, c.Names[namesake], namesake+1))
 	}
 	if err != nil {
 		return nil, err
@@ -166,7 +176,8 @@ func Choose(s *Survey, o Choice, limits quota.Limits) (*Roles, error) {
 	}
 	c.Features = slices.DeleteFunc(c.Features, func(j int) bool { return j == c.Label })
 	if len(c.Features) == 0 {
-		return nil, errors.New("no column is left for features; set Delimiter if the rows have several, or NoLabels if they have one")
+		return nil, remedy.Errorf("no column is left for features").
+			Try("set {Delimiter} if the rows have several").Try("use {NoLabels} if they have one")
 	}
 	c.noteIdentifiers(s)
 	return c, limits.CheckColumns(len(c.Features))
@@ -178,7 +189,7 @@ func (c *Roles) keep(s *Survey, ignore []string) error {
 	for _, name := range ignore {
 		j, err := c.Locate(name)
 		if err != nil {
-			return fmt.Errorf("in Ignore: %w", err)
+			return remedy.Errorf("in {Ignore}: %w", err)
 		}
 		skip[j] = true
 	}
@@ -222,7 +233,7 @@ func (c *Roles) follow(train *Roles, o Choice) (done bool, err error) {
 		}
 		if wantLabel {
 			if c.Label, err = c.find(train.Names[train.Label]); err != nil {
-				return false, fmt.Errorf("%w; set NoLabels if this file has no labels", err)
+				return false, remedy.Errorf("%w", err).Try("use {NoLabels} if this file has no labels")
 			}
 		}
 	case c.Width == train.Width && (c.Label < 0 || c.Label == train.Label):
@@ -237,7 +248,8 @@ func (c *Roles) follow(train *Roles, o Choice) (done bool, err error) {
 			c.Features = append(c.Features, j)
 		}
 	case wantLabel && c.Width != len(train.Features)+1 && len(o.Ignore) == 0:
-		return false, fmt.Errorf("%d columns, but the training file has %d; give both the same columns, or set NoLabels if this one has no labels", c.Width, train.Width)
+		return false, remedy.Errorf("%d columns, but the training file has %d", c.Width, train.Width).
+			Try("give both the same columns").Try("use {NoLabels} if this one has no labels")
 	default:
 		return false, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/saddle-go/saddle/datasets/internal/field"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 var (
@@ -21,22 +22,25 @@ func (c *Roles) noteIdentifiers(s *Survey) {
 	for _, j := range c.Features {
 		switch {
 		case c.Names != nil && s.Numeric[j] && identifier.MatchString(c.Names[j]):
-			s.Notes = append(s.Notes, c.Describe(j)+" is a feature, but is named like an identifier; leave it out with Ignore if it is one")
+			s.Advise(remedy.Errorf("%s is a feature, but is named like an identifier", c.Describe(j)).Try("leave it out with {Ignore} if it is one"))
 		case s.Counts != nil && s.Counts(j):
-			s.Notes = append(s.Notes, c.Describe(j)+" is a feature, but counts the rows; leave it out with Ignore if it is an index")
+			s.Advise(remedy.Errorf("%s is a feature, but counts the rows", c.Describe(j)).Try("leave it out with {Ignore} if it is an index"))
 		}
 	}
 }
 
 // guessLabel takes the default that datasets.Options.Label describes.
 func (c *Roles) guessLabel(s *Survey) {
-	remedy := ""
-	if c.Label = c.namedLabel(s); c.Label < 0 {
-		if c.Label = c.likelyLabel(s); c.Names != nil || slices.Contains(s.Numeric, false) {
-			remedy = "; set Label to choose another"
-		}
+	c.Label = c.namedLabel(s)
+	guessed := c.Label < 0
+	if guessed {
+		c.Label = c.likelyLabel(s)
 	}
-	s.Notes = append(s.Notes, "the labels are "+c.Describe(c.Label)+remedy)
+	note := remedy.Errorf("the labels are %s", c.Describe(c.Label))
+	if guessed && (c.Names != nil || slices.Contains(s.Numeric, false)) {
+		note = note.Try("set {Label} to choose another")
+	}
+	s.Advise(note)
 }
 
 // namedLabel returns the column that the file marks as the labels, or -1.

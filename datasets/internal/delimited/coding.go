@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Column says how a column of a file becomes features. Under Options.Encode, a
@@ -77,7 +77,7 @@ func newCoder(d *Reader) (*coder, error) {
 	for _, name := range o.Categorical {
 		j, err := d.Roles.Locate(name)
 		if err != nil && o.Coding == nil {
-			return nil, fmt.Errorf("in Categorical: %w", err)
+			return nil, remedy.Errorf("in {Categorical}: %w", err)
 		}
 		declared[j] = true
 	}
@@ -164,10 +164,12 @@ func (c *coder) read(k int, cell []byte, format *numberFormat) (float64, error) 
 		return math.NaN(), nil
 	}
 	if !t.words && isAmount(cell) {
-		return 0, fmt.Errorf("%s is not a plain number; write it like -1.5, or train with the column in Categorical or Ignore", fault.Quote(cell))
+		return 0, remedy.Errorf("%s is not a plain number", fault.Quote(cell)).
+			Try("write it like -1.5").Try("train with the column in {Categorical} or {Ignore}")
 	}
 	if !t.words && !t.undecided {
-		return 0, fmt.Errorf("%s is a word among numbers; correct it, or train with the column in Categorical or Ignore", fault.Quote(cell))
+		return 0, remedy.Errorf("%s is a word among numbers", fault.Quote(cell)).
+			Try("correct it").Try("train with the column in {Categorical} or {Ignore}")
 	}
 	t.words = true
 	t.values++
@@ -176,7 +178,7 @@ func (c *coder) read(k int, cell []byte, format *numberFormat) (float64, error) 
 		return float64(code), nil
 	}
 	if !utf8.Valid(cell) {
-		return 0, errors.New(fault.Quote(cell) + " is not UTF-8; set Encoding to the file's code page, such as windows-1252")
+		return 0, field.NotUTF8(string(cell))
 	}
 	if t.codes == nil {
 		t.codes, t.spellings = map[string]int{}, map[string]int{}

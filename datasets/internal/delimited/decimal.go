@@ -7,6 +7,7 @@ import (
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // numberFormat reads the cells of one file, which must keep to one decimal mark.
@@ -59,7 +60,8 @@ func (f *numberFormat) parse(cell []byte) (float64, error) {
 	case ok && (f.declared || !field.IsAmbiguous(cell, decimal)):
 		return v, nil
 	case ok:
-		return 0, fmt.Errorf("%s could have a decimal mark or a thousands separator; set Decimal to '.' or ','", fault.Quote(cell))
+		return 0, remedy.Errorf("%s could have a decimal mark or a thousands separator", fault.Quote(cell)).
+			Try("save the numbers without separators").Try("set {Decimal} to '.' or ','")
 	case field.LooksNumeric(cell):
 		return 0, fmt.Errorf("%s does not use the file's decimal mark %q; write all numbers one way", fault.Quote(cell), decimal)
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Options adjusts a [Reader], with the meanings of datasets.Options.
@@ -108,7 +109,7 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 		r, ok := d.next()
 		if !ok {
 			if d.labels != nil {
-				d.Notes = append(d.Notes, d.labels.notes()...)
+				d.Advise(d.labels.notes()...)
 			}
 			return total, cmp.Or(d.lines.Err(), d.split.err)
 		}
@@ -122,7 +123,7 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 		}
 		if err != nil {
 			if total == 0 && d.Names == nil && d.opts.HeaderLine == 0 {
-				err = fmt.Errorf("%w (if this line names the columns, set HeaderLine to %d)", err, r.line)
+				err = remedy.Errorf("%w", err).Try("if this line names the columns, set {HeaderLine} to %d", r.line)
 			}
 			return 0, fault.AtLine(r.line, err)
 		}
@@ -192,7 +193,7 @@ func (d *Reader) label(r record) (float64, error) {
 	}
 	y, err := d.labels.read(r.cell(c.Label), &d.format)
 	if err != nil && d.opts.Label == "" && d.opts.LabelColumn == 0 && d.opts.Like == nil {
-		err = fmt.Errorf("%w (if the labels are in another column, set Label to it)", err)
+		err = remedy.Errorf("%w", err).Try("if the labels are in another column, set {Label} to it")
 	}
 	if err != nil {
 		return 0, fmt.Errorf("the label in %s: %w", c.Describe(c.Label), err)
@@ -213,7 +214,8 @@ func (d *Reader) features(x []float64, r record) (err error) {
 			continue
 		}
 		if len(cell) > 0 && !d.Numeric[j] {
-			err = fmt.Errorf("%s is not a number; choose the column with Label, leave it out with Ignore, or set Encode", fault.Quote(cell))
+			err = remedy.Errorf("%s is not a number", fault.Quote(cell)).
+				Try("remove the column").Try("choose it with {Label}").Try("leave it out with {Ignore}").Try("set {Encode}")
 		}
 		return fmt.Errorf("%s: %w", d.Roles.Describe(j), err)
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/saddle-go/saddle/datasets/internal/columns"
 	"github.com/saddle-go/saddle/datasets/internal/field"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // heading is what the first rows of delimited text show about its columns.
@@ -37,7 +38,7 @@ func findHeading(sample []record, delimiter byte, o *Options) (*heading, error) 
 			return nil, err
 		}
 	case sample[0].line != o.HeaderLine:
-		return nil, fmt.Errorf("line %d holds no column names; correct HeaderLine", o.HeaderLine)
+		return nil, remedy.Errorf("line %d holds no column names", o.HeaderLine).Try("correct {HeaderLine}")
 	default:
 		header, h.rows = &sample[0], sample[1:]
 	}
@@ -101,17 +102,18 @@ func (h *heading) search(sample []record, o *Options) (header *record, err error
 				switch o.weigh(numbersAsNames(sample[i:], o.Classes), r.cells) {
 				case likely:
 					isHeader = true
-					h.Notes = append(h.Notes, fmt.Sprintf("line %d is read as column names, though it has numbers; set HeaderLine to -1 if it is data", r.line))
+					h.Advise(remedy.Errorf("line %d is read as column names, though it has numbers", r.line).Try("set {HeaderLine} to -1 if it is data"))
 				case possible:
-					h.Notes = append(h.Notes, fmt.Sprintf("line %d is read as data; set HeaderLine to %d if it is the header that pandas writes", r.line, r.line))
+					h.Advise(remedy.Errorf("line %d is read as data", r.line).Try("set {HeaderLine} to %d if it is the header that pandas writes", r.line))
 				case unclear:
-					return nil, fmt.Errorf("line %d could be column names or data; set HeaderLine to %d or to -1", r.line, r.line)
+					return nil, remedy.Errorf("line %d could be column names or data", r.line).Try("set {HeaderLine} to %d or to -1", r.line)
 				}
 			}
 		}
 		switch {
 		case isHeader && header != nil && len(header.cells) == width:
-			return nil, fmt.Errorf("lines %d and %d both look like the header; set HeaderLine, or remove the one that is not", header.line, r.line)
+			return nil, remedy.Errorf("lines %d and %d both look like the header", header.line, r.line).
+				Try("set {HeaderLine}").Try("remove the one that is not")
 		case isHeader:
 			if header != nil {
 				title(header)
@@ -197,7 +199,7 @@ func numericColumns(rows []record, width int) []bool {
 func (h *heading) setNames(cells [][]byte) {
 	legacy := slices.ContainsFunc(cells, func(c []byte) bool { return !utf8.Valid(c) })
 	if legacy {
-		h.Notes = append(h.Notes, "the header is not UTF-8 and is read as Windows-1252; set Encoding if the names look wrong")
+		h.Advise(remedy.Errorf("the header is not UTF-8 and is read as Windows-1252").Try("set {Encoding} if the names look wrong"))
 	}
 	for _, c := range cells {
 		if legacy {

@@ -2,10 +2,10 @@ package delimited
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // labelReader reads a column of labels that are all numbers or all words.
@@ -38,7 +38,7 @@ func (l *labelReader) read(cell []byte, format *numberFormat) (float64, error) {
 	if !l.words {
 		y, err := format.parse(cell)
 		if err != nil && field.IsWord(cell) {
-			return 0, fmt.Errorf("%s is a word among numbers; correct it, or set WordLabels", fault.Quote(cell))
+			return 0, remedy.Errorf("%s is a word among numbers", fault.Quote(cell)).Try("correct it").Try("set {WordLabels}")
 		}
 		return y, err
 	}
@@ -49,22 +49,23 @@ func (l *labelReader) read(cell []byte, format *numberFormat) (float64, error) {
 	case len(cell) == 0:
 		return 0, errors.New("the value is empty; fill it in or remove the row")
 	case !l.declared && !field.IsWord(cell):
-		return 0, fmt.Errorf("%s is a number or a missing value among words; correct it, or set WordLabels", fault.Quote(cell))
+		return 0, remedy.Errorf("%s is a number or a missing value among words", fault.Quote(cell)).Try("correct it").Try("set {WordLabels}")
 	}
 	k, err := l.Number(string(cell))
 	return float64(k), err
 }
 
 // notes tells of labels that differ only in their spelling.
-func (l *labelReader) notes() (notes []string) {
+func (l *labelReader) notes() (notes []*remedy.Error) {
 	if l.Merged != nil {
-		notes = append(notes, fmt.Sprintf("labels such as %s and %s are read as one class; set WordLabels to keep them apart", fault.Quote(l.Merged[0]), fault.Quote(l.Merged[1])))
+		notes = append(notes, remedy.Errorf("labels such as %s and %s are read as one class", fault.Quote(l.Merged[0]), fault.Quote(l.Merged[1])).
+			Try("set {WordLabels} to keep them apart"))
 	}
 	for upper := byte('A'); upper <= 'Z' && l.Fold; upper++ {
 		lower := upper - 'A' + 'a'
 		_, hasUpper := l.Known([]byte{upper})
 		if _, hasLower := l.Known([]byte{lower}); hasUpper && hasLower {
-			return append(notes, fmt.Sprintf(`the labels "%c" and "%c" are read as two classes; spell them alike if they are one`, upper, lower))
+			return append(notes, remedy.Errorf(`the labels "%c" and "%c" are read as two classes`, upper, lower).Try("spell them alike if they are one"))
 		}
 	}
 	return notes

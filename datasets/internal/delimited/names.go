@@ -2,7 +2,6 @@ package delimited
 
 import (
 	"bytes"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -10,6 +9,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/columns"
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // verdict is whether a row holds column names.
@@ -260,7 +260,7 @@ func (h *heading) nameFromComment(o *Options, delimiter byte, width int) {
 			}
 			h.setNames(s.cells)
 			h.Tentative = true
-			h.Notes = append(h.Notes, fmt.Sprintf("the comment on line %d is read as column names; set HeaderLine to -1 if it is not", comment.Number))
+			h.Advise(remedy.Errorf("the comment on line %d is read as column names", comment.Number).Try("set {HeaderLine} to -1 if it is not"))
 			return
 		}
 	}

@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // record is a row of delimited text. Its cells are unquoted and trimmed, and
@@ -113,7 +113,7 @@ func (s *splitter) split(rest []byte) (err error) {
 			rest = rest[end+1:]
 		}
 		if len(s.cells) > s.limits.Columns+1 {
-			return fmt.Errorf("more than the limit of %d columns; raise Limits.Columns", s.limits.Columns)
+			return remedy.Errorf("more than the limit of %d columns", s.limits.Columns).Try("raise {Limits.Columns}")
 		}
 	}
 	s.row.width = len(s.cells)

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // LabelNames are the names that mark a column or an array as the labels.
@@ -103,7 +104,7 @@ func (v *Vocabulary) Number(text string) (int, error) {
 		return k, nil
 	}
 	if !utf8.ValidString(text) {
-		return 0, fmt.Errorf("%s is not UTF-8; set Encoding to the file's code page, such as windows-1252", fault.Quote(text))
+		return 0, NotUTF8(text)
 	}
 	word := CleanWord(text)
 	k, ok := v.index[word]
@@ -119,6 +120,11 @@ func (v *Vocabulary) Number(text string) (int, error) {
 	}
 	v.index[word], v.index[text] = k, k
 	return k, nil
+}
+
+// NotUTF8 returns the error for a word in a legacy code page.
+func NotUTF8(text string) error {
+	return remedy.Errorf("%s is not UTF-8", fault.Quote(text)).Try("save the file as UTF-8").Try("set {Encoding} to its code page, such as windows-1252")
 }
 
 // Renumber puts the classes in order, so that it does not depend on the order of
@@ -138,7 +144,7 @@ func Renumber[T int | float64](v *Vocabulary, labels []T) []string {
 // ClassNumber converts the label of an image.
 func ClassNumber(y float64) (int, error) {
 	if y != math.Trunc(y) || y < 0 || y > math.MaxInt32 {
-		return 0, fmt.Errorf("the label %v is not a whole number of 0 or more; check where the labels are, or set NoLabels", y)
+		return 0, remedy.Errorf("the label %v is not a whole number of 0 or more", y).Try("check where the labels are").Try("set {NoLabels}")
 	}
 	return int(y), nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/textfile"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // rowParser parses LIBSVM rows.
@@ -109,7 +110,7 @@ func (p rowParser) row(r *Rows, line []byte) error {
 func badLabel(text []byte) error {
 	switch {
 	case bytes.ContainsRune(text, ':'):
-		return fmt.Errorf("the row starts with %s, not a label; add one, or set NoLabels", fault.Quote(text))
+		return remedy.Errorf("the row starts with %s, not a label", fault.Quote(text)).Try("add one").Try("use {NoLabels}")
 	case bytes.ContainsRune(text, ','):
 		return fmt.Errorf("%s makes this a multi-label row; keep one label a row", fault.Quote(text))
 	}
@@ -123,11 +124,11 @@ func (p rowParser) badIndex(pair []byte) error {
 	case !ok || err != nil && !errors.Is(err, strconv.ErrRange):
 		return fmt.Errorf("%s is not index:value with a whole index of 0 or more; correct it", fault.Quote(pair))
 	case int64(index) < p.minIndex:
-		return errors.New("index 0, but the training file counts from 1; if both count from 0, load it with ZeroBased")
+		return remedy.Errorf("index 0, but the training file counts from 1").Try("if both count from 0, load it with {ZeroBased}")
 	case p.maxIndex < int64(p.opts.Limits.Columns):
-		return fmt.Errorf("the index %s is beyond the Width of %d; raise it", fault.Quote(text), p.maxIndex)
+		return remedy.Errorf("the index %s is beyond the {Width} of %d", fault.Quote(text), p.maxIndex).Try("raise it")
 	}
-	return fmt.Errorf("the index %s is more than the limit of %d columns; raise Limits.Columns", fault.Quote(text), p.maxIndex)
+	return remedy.Errorf("the index %s is more than the limit of %d columns", fault.Quote(text), p.maxIndex).Try("raise {Limits.Columns}")
 }
 
 func sortRow(idx []int32, val []float64) error {

@@ -2,7 +2,6 @@ package numpy
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/field"
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 func openArchiveArray(src *source.File, c Choice) (*Samples, error) {
@@ -23,13 +23,14 @@ func openArchiveArray(src *source.File, c Choice) (*Samples, error) {
 	}
 	names := z.Names()
 	if slices.Contains(names, "indptr") && c.Array == "" {
-		return nil, errors.New("this is a SciPy sparse matrix; read it with Load, or save m.toarray() instead")
+		return nil, remedy.Errorf("this is a SciPy sparse matrix").Try("read it with {Load}").Try("save m.toarray() instead")
 	}
 	a := new(Samples)
 	if c.Array == "" {
 		if c.Array = pickArray(z, c.MaxValues, []string{"x", "data", "features", "images", "x_train", "train_images"},
 			func(shape []int) bool { return len(shape) > 1 }); c.Array == "" {
-			return nil, fmt.Errorf("which of the arrays %s holds the samples is not clear; set Array", fault.List(names))
+			return nil, remedy.Errorf("which of the arrays %s holds the samples is not clear", fault.List(names)).
+				Try("save them in a file of their own").Try("set {Array}")
 		}
 		a.Notes = append(a.Notes, "the samples are the array "+fault.Quote(c.Array))
 	}
@@ -41,7 +42,8 @@ func openArchiveArray(src *source.File, c Choice) (*Samples, error) {
 		usual := slices.DeleteFunc(append([]string{paired, "y"}, field.LabelNames...), func(s string) bool { return strings.EqualFold(s, c.Array) })
 		if c.Labels = pickArray(z, c.MaxValues, usual, func(shape []int) bool { return slices.Equal(shape, a.Shape[:1]) }); c.Labels == "" {
 			if len(names) > 1 {
-				return nil, fmt.Errorf("which of the arrays %s holds the labels is not clear; name it, or set NoLabels", fault.List(names))
+				return nil, remedy.Errorf("which of the arrays %s holds the labels is not clear", fault.List(names)).
+					Try("name it").Try("set {NoLabels}")
 			}
 			return a, nil
 		}

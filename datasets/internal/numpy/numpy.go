@@ -16,6 +16,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/quota"
 	"github.com/saddle-go/saddle/datasets/internal/source"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Samples is an open array whose first axis runs over samples.
@@ -44,7 +45,8 @@ func Open(src *source.File, c Choice) (*Samples, error) {
 	case err != nil:
 		return nil, err
 	case len(a.Shape) < 2:
-		return nil, fmt.Errorf("the array has the shape %v, but samples need two axes or more; name the file of features, or use LoadArray", a.Shape)
+		return nil, remedy.Errorf("the array has the shape %v, but samples need two axes or more", a.Shape).
+			Try("name the file of features").Try("use {LoadArray}")
 	case a.Len() == 0:
 		return nil, fault.ErrEmpty
 	case a.Labels != nil && len(a.Labels) != a.Shape[0]:

@@ -3,10 +3,10 @@
 package quota
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/saddle-go/saddle/collective"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Limits is datasets.Limits with its defaults filled in.
@@ -14,13 +14,13 @@ type Limits struct{ Values, Columns, LineBytes, ImagePixels int }
 
 // TooManyValues returns the error for data beyond the limit on values.
 func (l Limits) TooManyValues() error {
-	return fmt.Errorf("more than the limit of %d values; raise Limits.Values", l.Values)
+	return remedy.Errorf("more than the limit of %d values", l.Values).Try("raise {Limits.Values}")
 }
 
 // CheckColumns refuses n features if they are too many.
 func (l Limits) CheckColumns(n int) error {
 	if n > l.Columns {
-		return fmt.Errorf("%d columns are more than the limit of %d; raise Limits.Columns", n, l.Columns)
+		return remedy.Errorf("%d columns are more than the limit of %d", n, l.Columns).Try("raise {Limits.Columns}")
 	}
 	return nil
 }
@@ -40,7 +40,8 @@ func LongestSide(values int) int {
 // CheckSparseWidth refuses a width out of all proportion to the values of a file.
 func CheckSparseWidth(width, values int) error {
 	if most := LongestSide(values); width > most {
-		return fmt.Errorf("%d columns are more than the limit of %d for a file of %d values; renumber the features, or set Width", width, most, values)
+		return remedy.Errorf("%d columns are more than the limit of %d for a file of %d values", width, most, values).
+			Try("renumber the features").Try("set {Width}")
 	}
 	return nil
 }

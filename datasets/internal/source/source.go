@@ -15,6 +15,7 @@ import (
 	"github.com/saddle-go/saddle/datasets/internal/idx"
 	"github.com/saddle-go/saddle/datasets/internal/picture"
 	"github.com/saddle-go/saddle/internal/support/npy"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 // Kind is what the first bytes of a file, once decompressed, say that it is.
@@ -64,7 +65,7 @@ func (s *File) start() (err error) {
 		return err
 	}
 	if s.info.IsDir() {
-		return errors.New("this is a folder; name a file in it, or use LoadImages for a folder of images")
+		return remedy.Errorf("this is a folder").Try("name a file in it").Try("use {LoadImages} for a folder of images")
 	}
 	packed := &meter{file: s.file}
 	s.Reader = bufio.NewReaderSize(packed, bufferSize)

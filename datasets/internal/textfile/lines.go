@@ -6,10 +6,10 @@ import (
 	"bufio"
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
+	"github.com/saddle-go/saddle/internal/support/remedy"
 )
 
 const byteOrderMark = "\xef\xbb\xbf"
@@ -104,7 +104,7 @@ func (l *Lines) read() (Line, bool) {
 			text = l.long
 		}
 		if len(text) > l.limit {
-			l.err = fmt.Errorf("line %d: longer than the limit of %d bytes; raise Limits.LineBytes", l.number, l.limit)
+			l.err = remedy.Errorf("line %d: longer than the limit of %d bytes", l.number, l.limit).Try("raise {Limits.LineBytes}")
 			break
 		}
 		if l.err = err; err != nil && !errors.Is(err, io.EOF) {

@@ -19,6 +19,7 @@ import (
 
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/collective/mpi"
+	"github.com/saddle-go/saddle/datasets"
 	"github.com/saddle-go/saddle/internal/support/atomicfile"
 	"github.com/saddle-go/saddle/minimax"
 	"github.com/saddle-go/saddle/minimax/report"
@@ -36,6 +37,9 @@ type Example struct {
 	Plot     report.Plot
 	// Flags adds the program's own flags. It may be nil.
 	Flags func(*flag.FlagSet)
+	// Names gives the flag for each option of the library that the program offers.
+	// Errors then name the flags, and suggest no other options.
+	Names datasets.OptionNames
 	// Run does the work.
 	Run func(context.Context, *App) error
 }
@@ -48,6 +52,8 @@ type App struct {
 	Methods []solver.Method
 	// Group is nil unless the program runs under mpirun.
 	Group collective.Group
+	// Names is the example's, for wording notes.
+	Names datasets.OptionNames
 
 	out, log io.Writer
 	quiet    bool
@@ -91,7 +97,7 @@ func (e Example) Execute(ctx context.Context, args []string, stdout, stderr io.W
 	if group != nil && group.Rank() != 0 {
 		stdout, stderr = io.Discard, io.Discard
 	}
-	a := &App{Settings: e.Settings, Group: group, out: stdout, log: stderr, fields: map[string]any{}}
+	a := &App{Settings: e.Settings, Group: group, Names: e.Names, out: stdout, log: stderr, fields: map[string]any{}}
 	o, err := e.parse(a, args)
 	if err != nil {
 		return err
@@ -100,7 +106,7 @@ func (e Example) Execute(ctx context.Context, args []string, stdout, stderr io.W
 		a.out = stderr
 	}
 	began := time.Now()
-	err = e.Run(ctx, a)
+	err = e.Names.Explain(e.Run(ctx, a))
 	err = errors.Join(err, a.unwritten)
 	if !a.Leader() || a.fields["status"] == nil {
 		return err

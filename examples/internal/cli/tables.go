@@ -4,6 +4,7 @@ import (
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"os"
 	"slices"
@@ -101,11 +102,16 @@ func (t *Tables) readOptions(a *App, like *datasets.Table) *datasets.Options {
 // read loads a table and prints its notes.
 func read(a *App, path string, o *datasets.Options) (*datasets.Table, error) {
 	table, err := datasets.Load(path, o)
+	if err != nil && o.Like != nil && !o.NoLabels { // A test file with no labels is one to predict for.
+		names := datasets.OptionNames{"NoLabels": "-predict"}
+		maps.Copy(names, a.Names)
+		err = names.Explain(err)
+	}
 	if err != nil {
 		return nil, err
 	}
-	for _, note := range table.Notes {
-		a.Printf("%s: %s\n", path, InFlags(note))
+	for _, note := range table.NotesFor(a.Names) {
+		a.Printf("%s: %s\n", path, note)
 	}
 	return table, nil
 }
