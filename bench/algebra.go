@@ -44,9 +44,9 @@ func (b *bench) product(name string, x, y datasets.Array, transposed, withGonum 
 	if err != nil {
 		return err
 	}
-	rivals := []rival{{other, 0.9}}
+	rivals := []entrant{other}
 	if withGonum {
-		rivals = append(rivals, rival{native("gonum", func() { matrix(c).Mul(gonumLeft, matrix(y)) }, result), 10})
+		rivals = append(rivals, native("gonum", func() { matrix(c).Mul(gonumLeft, matrix(y)) }, result))
 	}
 	own := native("", func() { kernel.Gemm(view(c), left, view(y), 1, false) }, result)
 	return b.race(work{name, 1e-13, 2 * float64(len(c.Data)*left.Cols)}, own, rivals...)
@@ -91,7 +91,7 @@ func (b *bench) factorisations() error {
 				return native(name, func() { copy(a.Data, c.input.Data); factor() }, diagonal)
 			}
 			w := work{fmt.Sprintf("%s, n = %d", c.name, n), 1e-10, c.flops * math.Pow(float64(n), 3)}
-			if err := b.race(w, onCopy("", c.own), rival{other, 0.6}, rival{onCopy("gonum", c.gonum), 0}); err != nil {
+			if err := b.race(w, onCopy("", c.own), other, onCopy("gonum", c.gonum)); err != nil {
 				return err
 			}
 		}

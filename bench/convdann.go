@@ -81,7 +81,7 @@ func (b *bench) convStep() error {
 	if err != nil {
 		return err
 	}
-	if err := b.race(work{"convolutional DANN, a step", 1e-10, 0}, own, rival{double, 1}); err != nil {
+	if err := b.race(work{"convolutional DANN, a step", 1e-10, 0}, own, double); err != nil {
 		return err
 	}
 	single, err := b.enter("PyTorch float32", "dann_conv32", shared)
@@ -89,7 +89,7 @@ func (b *bench) convStep() error {
 		return err
 	}
 	rounded = true
-	return b.race(work{"convolutional DANN, a step, `Float32`", 1e-2, 0}, own, rival{single, 1}) // rounding may turn a ReLU or a maximum
+	return b.race(work{"convolutional DANN, a step, `Float32`", 1e-2, 0}, own, single) // rounding may turn a ReLU or a maximum
 }
 
 // convRun times the whole example, with its loading and testing, against as many steps
@@ -132,6 +132,6 @@ func (b *bench) convRun() error {
 	}
 	theirs := referenceSteps * (before + after) / 2
 	torch.name += fmt.Sprintf(", %d steps, from a sample of %d", referenceSteps, 2*referenceSteps/referenceShare)
-	row(fmt.Sprintf("convolutional DANN, a run to %.1f%% on MNIST-M", 100*result.Accuracy), peer.Duration(own), "", rival{torch, 1}, peer.Duration(theirs), theirs/own)
+	row(fmt.Sprintf("convolutional DANN, a run to %.1f%% on MNIST-M", 100*result.Accuracy), peer.Duration(own), "", torch, peer.Duration(theirs), theirs/own)
 	return nil
 }

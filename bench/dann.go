@@ -98,7 +98,7 @@ func (b *bench) denseDANN() error {
 	if err != nil {
 		return err
 	}
-	if err := b.race(work{"DANN gradient, dense data", 1e-12, dannFlops}, gradient(fn, z), rival{torch, 1.2}, rival{n.gorgonia(), 15}); err != nil {
+	if err := b.race(work{"DANN gradient, dense data", 1e-12, dannFlops}, gradient(fn, z), torch, n.gorgonia()); err != nil {
 		return err
 	}
 	if torch, err = b.enter("PyTorch", "dann_hvp", n.arrays()); err != nil {
@@ -106,7 +106,7 @@ func (b *bench) denseDANN() error {
 	}
 	dst, next := make([]float64, len(z)), alternate(z)
 	own := native("", func() { fn.HVP(dst, z, next()) }, func() []float64 { return dst })
-	return b.race(work{"DANN HVP at an unchanged point", 1e-12, dannFlops}, own, rival{torch, 1.6})
+	return b.race(work{"DANN HVP at an unchanged point", 1e-12, dannFlops}, own, torch)
 }
 
 // mnistDANN has the example's domains: real digits, and others on dense backgrounds.
@@ -125,7 +125,7 @@ func (b *bench) mnistDANN() error {
 		return err
 	}
 	_, z := parameters()
-	return b.race(work{"DANN gradient, MNIST as source", 1e-12, 0}, gradient(n.compile(), z), rival{torch, 1.5})
+	return b.race(work{"DANN gradient, MNIST as source", 1e-12, 0}, gradient(n.compile(), z), torch)
 }
 
 // scalar has 21 ops.
@@ -140,5 +140,5 @@ func (b *bench) scalar() error {
 	if err != nil {
 		return err
 	}
-	return b.race(work{"gradient of a scalar graph of 21 ops", 1e-14, 0}, gradient(must(ad.Compile(w.Mul(u).Add(v.Sigmoid()), x, y, z)), at), rival{torch, 100})
+	return b.race(work{"gradient of a scalar graph of 21 ops", 1e-14, 0}, gradient(must(ad.Compile(w.Mul(u).Add(v.Sigmoid()), x, y, z)), at), torch)
 }

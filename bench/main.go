@@ -36,7 +36,7 @@ var groups = []struct {
 	{"gemm", (*bench).products}, {"dann", (*bench).denseDANN}, {"mnist", (*bench).mnistDANN},
 	{"scalar", (*bench).scalar}, {"factor", (*bench).factorisations}, {"hessian", (*bench).aucHessian},
 	{"solve", (*bench).solves}, {"memory", (*bench).memory}, {"libsvm", (*bench).libsvm},
-	{"single", (*bench).singleGradient}, {"conv", (*bench).convStep}, {"convrun", (*bench).convRun},
+	{"conv", (*bench).convStep}, {"convrun", (*bench).convRun},
 }
 
 func main() {

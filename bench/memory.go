@@ -35,7 +35,7 @@ func (b *bench) memory() error {
 		return err
 	}
 	megabytes := func(v float64) string { return fmt.Sprintf("%.0f MB", v/1e6) }
-	row("DANN peak memory, gradient and HVP", megabytes(own), "", rival{entrant{name: "PyTorch"}, 2}, megabytes(theirs.Value), theirs.Value/own)
+	row("DANN peak memory, gradient and HVP", megabytes(own), "", entrant{name: "PyTorch"}, megabytes(theirs.Value), theirs.Value/own)
 	return nil
 }
 

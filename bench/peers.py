@@ -83,17 +83,6 @@ def dann_hvp(d):
     return {"retained graph": lambda: torch.autograd.grad(grads, params, v, retain_graph=True)}
 
 
-def mlp32(d):
-    params = [torch.tensor(d[f"p{i}"], dtype=torch.float32, requires_grad=True) for i in range(4)]
-    w1, b1, w2, b2 = params
-    x, labels = torch.tensor(d["x"], dtype=torch.float32), torch.from_numpy(d["labels"]).long()
-
-    def run():
-        return torch.autograd.grad(nn.cross_entropy(torch.addmm(b2, torch.addmm(b1, x, w1).relu_(), w2), labels), params)
-
-    return {"autograd": run}
-
-
 def dann_conv(d, dtype):
     """Steps of momentum with a reversed gradient. Each returns the first gradient of F, dropout off."""
 
@@ -398,7 +387,7 @@ class Peer:
             ways = globals()[stage](ways)
         cpus = len(os.sched_getaffinity(0))
         counts = sorted({1, max(cpus // 2, 1), cpus})
-        uses_torch = task.startswith(("dann", "mlp", "scalar", "auc"))
+        uses_torch = task.startswith(("dann", "scalar", "auc"))
         names = [name for name, way in ways.items() if way() is not None]
         pools = itertools.product(counts, counts if uses_torch else [1])
         best = dict.fromkeys(itertools.product(names, pools), float("inf"))

@@ -54,33 +54,32 @@ func (b *bench) aucHessian() error {
 	}
 	var h mat.SymDense
 	own := native("", func() { compile(build()).Hessian(&h, shared["z"].Data) }, func() []float64 { return mat.DenseCopyOf(&h).RawMatrix().Data })
-	return b.race(work{"AUC Hessian on a9a, compiling included", 1e-12, 0}, own, rival{byHand, 0}, rival{torch, 0})
+	return b.race(work{"AUC Hessian on a9a, compiling included", 1e-12, 0}, own, byHand, torch)
 }
 
 // peerSolver is a function of peers.py that solves a problem with hand-written
 // derivatives.
 type peerSolver struct {
 	name, function string
-	target         float64
 }
 
 var (
-	scipyRoot   = peerSolver{"SciPy root", "scipy_root", 2}
-	plainNewton = peerSolver{"NumPy Newton", "plain_newton", 1}
-	chordNewton = peerSolver{"NumPy Newton", "newton", 0}
-	blockNewton = peerSolver{"NumPy Newton", "block_newton", 0}
+	scipyRoot   = peerSolver{"SciPy root", "scipy_root"}
+	plainNewton = peerSolver{"NumPy Newton", "plain_newton"}
+	chordNewton = peerSolver{"NumPy Newton", "newton"}
+	blockNewton = peerSolver{"NumPy Newton", "block_newton"}
 )
 
 // solve times everything from building the graph to classifying the answer. Two
 // points with residuals of 1e-8 agree only as far as the conditioning lets them.
 func (b *bench) solve(name, task string, shared arrays, tolerance float64, build func() minimax.Problem, peers ...peerSolver) error {
-	var rivals []rival
+	var rivals []entrant
 	for _, p := range peers {
 		e, err := b.enter(p.name, task+"/"+p.function, shared)
 		if err != nil {
 			return err
 		}
-		rivals = append(rivals, rival{e, p.target})
+		rivals = append(rivals, e)
 	}
 	var res *minimax.Result
 	own := native("", func() { res = must(minimax.Solve(context.Background(), build(), nil)) }, func() []float64 { return slices.Concat(res.X, res.Y) })
@@ -141,5 +140,5 @@ func (b *bench) libsvm() error {
 		_, _, val := table.X.(*sparse.CSR).Raw()
 		return slices.Concat(table.Y, val)
 	})
-	return b.race(work{"reading a 100 MB LIBSVM file", 0, 0}, own, rival{other, 3})
+	return b.race(work{"reading a 100 MB LIBSVM file", 0, 0}, own, other)
 }

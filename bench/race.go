@@ -33,12 +33,6 @@ func native(name string, call func(), answer func() []float64) entrant {
 	}}
 }
 
-// rival is a peer, and how many times its speed Saddle aims for, if any.
-type rival struct {
-	entrant
-	target float64
-}
-
 // work describes one comparison.
 type work struct {
 	name      string
@@ -48,7 +42,7 @@ type work struct {
 
 // race checks that the answers agree, times the entrants in turn, round after
 // round, and prints a row for each rival.
-func (b *bench) race(w work, saddle entrant, rivals ...rival) error {
+func (b *bench) race(w work, saddle entrant, rivals ...entrant) error {
 	entrants := []entrant{saddle}
 	for _, r := range rivals {
 		if len(r.answer) != len(saddle.answer) {
@@ -57,7 +51,7 @@ func (b *bench) race(w work, saddle entrant, rivals ...rival) error {
 		if miss := floats.Distance(r.answer, saddle.answer, 2) / floats.Norm(r.answer, 2); !(miss <= w.tolerance) {
 			return fmt.Errorf("%s: Saddle and %s differ by a relative %.2g", w.name, r.name, miss)
 		}
-		entrants = append(entrants, r.entrant)
+		entrants = append(entrants, r)
 	}
 	times, calls := make([][]float64, len(entrants)), slices.Repeat([]int{1}, len(entrants))
 	for round := -2; round < b.rounds; round++ { // the first two find the number of calls
@@ -90,15 +84,9 @@ func (b *bench) race(w work, saddle entrant, rivals ...rival) error {
 
 const turn = 200 * time.Millisecond
 
-const header = "| work | Saddle | of peak | peer | peer's figure | ratio | target |\n|---|--:|--:|---|--:|--:|---|"
+const header = "| work | Saddle | of peak | peer | peer's figure | ratio |\n|---|--:|--:|---|--:|--:|"
 
-func row(name, own, share string, r rival, theirs string, ratio float64) {
-	verdict := ""
-	if r.target > 0 {
-		if verdict = fmt.Sprintf("%g×: met", r.target); ratio < r.target {
-			verdict = fmt.Sprintf("%g×: **missed**", r.target)
-		}
-	}
+func row(name, own, share string, rival entrant, theirs string, ratio float64) {
 	rounded := must(strconv.ParseFloat(fmt.Sprintf("%.3g", ratio), 64))
-	fmt.Printf("| %s | %s | %s | %s | %s | %v× | %s |\n", name, own, share, r.name, theirs, rounded, verdict)
+	fmt.Printf("| %s | %s | %s | %s | %s | %v× |\n", name, own, share, rival.name, theirs, rounded)
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/saddle-go/saddle/graph"
 )
 
-// A subject is a graph that peers.py also has, under the same name.
+// A subject is a graph that pytorch.py and xla.py also have, under the same name.
 type subject struct {
 	name, about string
 	build       func(s *sheet) *graph.Node
@@ -95,6 +95,43 @@ var subjects = []subject{
 		scores := s.variable(0.3, 256, 64).MatMul(s.variable(0.3, 256, 64).T())
 		return scores.LogSumExp(0).Add(scores.LogSumExp(1)).Mean()
 	}},
+	{"lstm", "LSTM in a `Scan`, 100 steps of 32 × 64", lstm},
+	{"messages", "gated messages over 20,000 edges of 3000 nodes", func(s *sheet) *graph.Node {
+		const nodes, edges = 3000, 20_000
+		x, tail, head := s.data(nodes, 32), s.indices(edges, nodes), s.indices(edges, nodes)
+		h := s.dense(x, 32)
+		sent := h.Gather(0, tail)
+		return s.classify(h.Add(sent.Mul(sent.Add(h.Gather(0, head)).Sigmoid()).ScatterAdd(0, head, nodes)).ReLU(), 8)
+	}},
+	{"diffusion", "10 steps of diffusion on 200×200", func(s *sheet) *graph.Node {
+		const n = 200
+		u, rate := s.variable(1, n, n), s.variable(0.05, n, n)
+		for range 10 {
+			p := u.Pad(0, 1, 1).Pad(1, 1, 1)
+			at := func(i, j int) *graph.Node { return p.Slice(0, i, i+n).Slice(1, j, j+n) }
+			u = u.Add(rate.Mul(at(0, 1).Add(at(2, 1)).Add(at(1, 0)).Add(at(1, 2)).Sub(u.Scale(4))))
+		}
+		return u.Sub(s.data(n, n)).Square().Mean()
+	}},
+	{"gaussians", "likelihood of a stack of 1000 Gaussians in 6-D", func(s *sheet) *graph.Node {
+		a, y := s.variable(0.3, 1000, 6, 6), s.data(1000, 6, 1)
+		k := a.MatMul(a.Transpose(0, 2, 1)).Add(s.g.Eye(6))
+		return y.Mul(k.Solve(y)).Sum().Add(k.LogDet().Sum())
+	}},
+}
+
+func lstm(s *sheet) *graph.Node {
+	const steps, batch, width = 100, 32, 64
+	rows := s.dense(s.data(steps, batch, 16).Reshape(-1, 16), 4*width).Reshape(steps, batch, -1)
+	back, zero := s.variable(0.1, width, 4*width), s.g.Scalar(0).Broadcast(batch, width)
+	_, all := graph.Scan(steps, []*graph.Node{zero, zero}, []*graph.Node{rows}, func(state, row []*graph.Node) (next, output []*graph.Node) {
+		gates := row[0].Add(state[0].MatMul(back))
+		gate := func(i int) *graph.Node { return gates.Slice(1, i*width, (i+1)*width) }
+		cell := gate(1).Sigmoid().Mul(state[1]).Add(gate(0).Sigmoid().Mul(gate(2).Tanh()))
+		h := gate(3).Sigmoid().Mul(cell.Tanh())
+		return []*graph.Node{h, cell}, []*graph.Node{h}
+	})
+	return all[0].Square().Mean()
 }
 
 func attention(s *sheet) *graph.Node {
@@ -138,18 +175,26 @@ type sheet struct {
 	vars   []*graph.Node
 	point  []float64
 	leaves []datasets.Array
+	kinds  []int // of each leaf
 }
 
-func (s *sheet) draw(shape []int) []float64 {
+// The kinds of leaf, as xla.py numbers them.
+const (
+	dataLeaf = iota
+	variableLeaf
+	indexLeaf
+)
+
+func (s *sheet) draw(kind int, shape []int) []float64 {
 	a := peer.Normal(uint64(len(s.leaves)), shape...)
-	s.leaves = append(s.leaves, a)
+	s.leaves, s.kinds = append(s.leaves, a), append(s.kinds, kind)
 	return a.Data
 }
 
-func (s *sheet) data(shape ...int) *graph.Node { return s.g.Const(s.draw(shape), shape...) }
+func (s *sheet) data(shape ...int) *graph.Node { return s.g.Const(s.draw(dataLeaf, shape), shape...) }
 
 func (s *sheet) variable(scale float64, shape ...int) *graph.Node {
-	values := s.draw(shape)
+	values := s.draw(variableLeaf, shape)
 	for i := range values {
 		values[i] *= scale
 	}
@@ -163,7 +208,7 @@ func (s *sheet) indices(count, below int) []int {
 	for i := range indices {
 		indices[i] = random.IntN(below)
 	}
-	s.leaves = append(s.leaves, peer.Vector(indices))
+	s.leaves, s.kinds = append(s.leaves, peer.Vector(indices)), append(s.kinds, indexLeaf)
 	return indices
 }
 

@@ -1,7 +1,7 @@
 //go:build unix
 
-// Graphs times the gradients and Hessian-vector products of ordinary graphs of
-// arrays against PyTorch's, after checking that the two agree.
+// Graphs times gradients, Hessian-vector products and steps of Adam on ordinary graphs of arrays
+// against the faster of JAX and PyTorch, after checking that all three agree.
 package main
 
 import (
@@ -19,25 +19,31 @@ import (
 	"github.com/saddle-go/saddle/bench/internal/peer"
 )
 
-//go:embed peers.py
-var script string
-
-// The least speeds over PyTorch's: on each graph, and in the geometric mean.
-const (
-	target     = 1.2
-	meanTarget = 2.5
+var (
+	//go:embed xla.py
+	jaxGraphs string
+	//go:embed pytorch.py
+	torchGraphs string
+	//go:embed side.py
+	timer string
 )
+
+// oneCPU keeps a peer's threads on one CPU, where the system can.
+const oneCPU = `import os
+if hasattr(os, "sched_setaffinity"):
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+`
 
 func main() {
 	var (
 		r       race
 		only    = flag.String("only", "", "the graphs to run, by name, with commas between")
-		python  = flag.String("python", "/usr/bin/python3", "the interpreter that has PyTorch")
+		python  = flag.String("python", "python3", "the interpreter that has JAX and PyTorch 2")
 		profile = flag.String("cpuprofile", "", "write a profile of the Go side to this `file`")
 	)
-	flag.BoolVar(&r.cpu, "cpu", false, "compare CPU time on one thread, which a busy machine disturbs less than wall time on all")
-	flag.IntVar(&r.rounds, "rounds", 5, "the turns that each side takes")
-	flag.IntVar(&r.calls, "calls", 8, "the calls in a turn")
+	flag.BoolVar(&r.cpu, "cpu", true, "compare CPU time on one thread, which a busy machine disturbs less than wall time on all")
+	flag.IntVar(&r.rounds, "rounds", 3, "the turns that each side takes")
+	flag.IntVar(&r.calls, "calls", 5, "the calls in a turn")
 	flag.Parse()
 	if err := run(r, *only, *python, *profile); err != nil {
 		log.Fatal(err)
@@ -78,13 +84,18 @@ func run(r race, only, python, profile string) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
-	if r.torch, err = peer.Start(python, script, dir, peer.KeepMemory...); err != nil {
-		return err
-	}
-	defer r.torch.Stop()
+	env, preamble := peer.KeepMemory, ""
 	if r.cpu {
 		runtime.GOMAXPROCS(1)
-		runtime.LockOSThread()
+		env, preamble = append(slices.Clip(env), "XLA_FLAGS=--xla_cpu_multi_thread_eigen=false"), oneCPU
+	}
+	for _, side := range []struct{ name, graphs string }{{"JAX", jaxGraphs}, {"PyTorch", torchGraphs}} {
+		p, err := peer.Start(python, preamble+side.graphs+timer, dir, env...)
+		if err != nil {
+			return err
+		}
+		defer p.Stop()
+		r.rivals = append(r.rivals, rival{side.name, p})
 	}
 	if profile != "" {
 		f, err := os.Create(profile)
@@ -101,9 +112,13 @@ func run(r race, only, python, profile string) error {
 }
 
 func (r race) table(chosen []subject) error {
-	fmt.Printf("%s; GOMAXPROCS=%d\n\n", r.torch.Version, runtime.GOMAXPROCS(0))
-	fmt.Println("| name | graph | gradient | PyTorch | ratio | HVP | PyTorch | ratio |\n|---|---|--:|--:|--:|--:|--:|--:|")
-	var logs [2]float64
+	for _, p := range r.rivals {
+		fmt.Println(p.Version)
+	}
+	fmt.Printf("%s, GOMAXPROCS=%d\n\n", runtime.Version(), runtime.GOMAXPROCS(0))
+	fmt.Println("| name | graph | gradient | JAX | PyTorch | ratio | HVP | JAX | PyTorch | ratio | Adam | JAX | PyTorch | ratio |")
+	fmt.Println("|---|---|" + strings.Repeat("--:|", 4*len(tasks)))
+	var logs [len(tasks)]float64
 	for _, s := range chosen {
 		times, err := r.measure(s)
 		if err != nil {
@@ -111,18 +126,19 @@ func (r race) table(chosen []subject) error {
 		}
 		fmt.Printf("| `%s` | %s |", s.name, s.about)
 		for i, t := range times {
-			fmt.Printf(" %s | %s | %s |", peer.Duration(t.own), peer.Duration(t.torch), ratio(t.torch/t.own, target))
-			logs[i] += math.Log(t.torch/t.own) / float64(len(chosen))
+			for _, seconds := range t {
+				fmt.Printf(" %.3g |", 1e3*seconds)
+			}
+			ratio := slices.Min(t[1:]) / t[0]
+			fmt.Printf(" %.2f× |", ratio)
+			logs[i] += math.Log(ratio) / float64(len(chosen))
 		}
 		fmt.Println()
 	}
-	fmt.Printf("| | geometric mean | | | %s | | | %s |\n", ratio(math.Exp(logs[0]), meanTarget), ratio(math.Exp(logs[1]), meanTarget))
-	return nil
-}
-
-func ratio(r, least float64) string {
-	if r < least {
-		return fmt.Sprintf("%.2f×: **missed**", r)
+	fmt.Print("| | geometric mean |")
+	for _, mean := range logs {
+		fmt.Printf(" | | | %.2f× |", math.Exp(mean))
 	}
-	return fmt.Sprintf("%.2f×", r)
+	fmt.Println()
+	return nil
 }

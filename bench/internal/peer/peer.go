@@ -57,7 +57,7 @@ var serve string
 // the AVX-512 ones if an old release does not know the processor.
 func Start(interpreter, script, dir string, more ...string) (*Python, error) {
 	env := slices.DeleteFunc(os.Environ(), func(s string) bool { return strings.HasPrefix(s, "OPENBLAS_") })
-	env = append(env, more...)
+	env = slices.Concat(env, preload(), more)
 	for retried := false; ; retried = true {
 		p := &Python{cmd: exec.Command(interpreter, "-c", script+serve), Dir: dir}
 		p.cmd.Dir, p.cmd.Env, p.cmd.Stderr = dir, env, os.Stderr
@@ -69,7 +69,7 @@ func Start(interpreter, script, dir string, more ...string) (*Python, error) {
 		p.in, p.out = in, json.NewDecoder(out)
 		about, err := p.Ask(Request{Do: "about"})
 		if err != nil {
-			return nil, fmt.Errorf("%w; install python3-torch, python3-scipy, python3-sklearn and libopenblas0-pthread, or name another -python", err)
+			return nil, fmt.Errorf("%w; give -python an interpreter that has the peers, as docs/performance.md shows", err)
 		}
 		wide := slices.Contains([]string{"SkylakeX", "Cooperlake", "SapphireRapids"}, about.Kernels)
 		if p.Version = about.Text; retried || wide || !strings.Contains(kernel.Path(), "512") {
@@ -78,6 +78,17 @@ func Start(interpreter, script, dir string, more ...string) (*Python, error) {
 		p.Stop()
 		env = append(env, "OPENBLAS_CORETYPE=SkylakeX")
 	}
+}
+
+// preload returns the environment that puts Debian's OpenBLAS in place of MKL, which on AMD's
+// processors is a third slower.
+func preload() []string {
+	const library = "/usr/lib/x86_64-linux-gnu/libopenblas.so.0"
+	processor, _ := os.ReadFile("/proc/cpuinfo") // there is none on other systems
+	if _, err := os.Stat(library); err != nil || !strings.Contains(string(processor), "AuthenticAMD") {
+		return nil
+	}
+	return []string{"LD_PRELOAD=" + library}
 }
 
 // Stop ends the script, whose errors went to standard error.

@@ -7,8 +7,9 @@ import threadpoolctl
 
 
 def about():
-    blas = threadpoolctl.ThreadpoolController().select(user_api="blas").info()[0]
-    names = {"torch": "PyTorch", "numpy": "NumPy", "scipy": "SciPy", "sklearn": "scikit-learn"}
+    found = threadpoolctl.ThreadpoolController().select(user_api="blas").info()
+    blas = max(found, key=lambda library: library["internal_api"] == "openblas")  # it is preloaded, if it is there
+    names = {"jax": "JAX", "torch": "PyTorch", "numpy": "NumPy", "scipy": "SciPy", "sklearn": "scikit-learn"}
     loaded = [f"{name} {sys.modules[module].__version__}" for module, name in names.items() if module in sys.modules]
     loaded.append(f"{blas['internal_api']} {blas['version']} with {blas.get('architecture')} kernels")
     return {"Kernels": blas.get("architecture", ""), "Text": ", ".join(loaded)}

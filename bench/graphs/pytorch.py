@@ -2,17 +2,14 @@
 
 Each function draws its leaves from a sheet in the order of the Go side, and returns the loss as a closure.
 """
-import time
-
-import numpy as np
 import threadpoolctl
 import torch
 import torch.nn.functional as F
 
 
 class Sheet:
-    def __init__(self, arrays):
-        self.leaves = (torch.from_numpy(arrays[f"leaf{i}"]) for i in range(len(arrays)))
+    def __init__(self, arrays, dtype):
+        self.leaves = (torch.tensor(arrays[f"leaf{i}"], dtype=dtype) for i in range(len(arrays)))
         self.vars = []
 
     def data(self):
@@ -41,7 +38,7 @@ def attention(s):
 
 def heads(s):
     x, weights = s.data(), [s.variable() for _ in range(3)]
-    mask = torch.full((48, 48), -1e9, dtype=torch.float64).triu(1)
+    mask = torch.full((48, 48), -1e9, dtype=x.dtype).triu(1)
 
     def loss():
         q, k, v = ((x @ w).view(16, 48, 4, 16).transpose(1, 2) for w in weights)
@@ -172,43 +169,84 @@ def contrastive(s):
     return loss
 
 
-class Peer:
-    def __init__(self):
-        self.pools = threadpoolctl.ThreadpoolController()
+def lstm(s):
+    x, into, bias, back = s.data(), s.variable(), s.variable(), s.variable()
+    zero = x.new_zeros(1, x.shape[1], len(back))
 
-    def load(self, task):
-        """Builds a graph, and writes its value, gradient and HVP to out.npz."""
-        arrays = dict(np.load("in.npz"))
-        sheet = Sheet(arrays)
-        loss, leaves = globals()[task](sheet), sheet.vars
-        parts = torch.from_numpy(arrays["direction"]).split([v.numel() for v in leaves])
-        direction = [part.view(v.shape) for part, v in zip(parts, leaves)]
-        retained = torch.autograd.grad(loss(), leaves, create_graph=True)
-        self.work = {
-            "gradient": lambda: torch.autograd.grad(loss(), leaves),
-            "HVP": lambda: torch.autograd.grad(retained, leaves, direction, retain_graph=True),
-        }
-        answers = {name: torch.cat([g.flatten() for g in work()]).numpy() for name, work in self.work.items()}
-        np.savez("out.npz", value=[loss().item()], **answers)
-        return {}
+    def loss():
+        weights = [into.T.contiguous(), back.T.contiguous(), bias, torch.zeros_like(bias)]
+        return torch.lstm(x, (zero, zero), weights, True, 1, 0.0, True, False, False)[0].square().mean()
 
-    def threads(self, task):
-        """Takes the numbers of PyTorch's threads and of OpenBLAS's."""
-        own, blas = map(int, task.split())
-        torch.set_num_threads(own)
-        self.pools.limit(limits=blas, user_api="blas")
-        return {}
+    return loss
 
-    def wall(self, task, calls):
-        return self.least(time.perf_counter, task, calls)
 
-    def cpu(self, task, calls):
-        return self.least(time.thread_time, task, calls)
+def messages(s):
+    x, tail, head, layer, classify = s.data(), s.indices(), s.indices(), s.dense(), s.classify()
 
-    def least(self, clock, task, calls):
-        times = []
-        for _ in range(calls):
-            start = clock()
-            self.work[task]()
-            times.append(clock() - start)
-        return {"Value": min(times)}
+    def loss():
+        h = layer(x)
+        sent = h.index_select(0, tail)
+        return classify(h.index_add(0, head, sent * (sent + h.index_select(0, head)).sigmoid()).relu())
+
+    return loss
+
+
+def diffusion(s):
+    start, rate, target = s.variable(), s.variable(), s.data()
+
+    def loss():
+        u = start
+        for _ in range(10):
+            p = F.pad(u, (1, 1, 1, 1))
+            u = torch.addcmul(u, rate, p[:-2, 1:-1] + p[2:, 1:-1] + p[1:-1, :-2] + p[1:-1, 2:] - 4 * u)
+        return F.mse_loss(u, target)
+
+    return loss
+
+
+def gaussians(s):
+    a, y = s.variable(), s.data()
+
+    def loss():
+        low = torch.linalg.cholesky_ex(torch.baddbmm(torch.eye(6, dtype=a.dtype), a, a.mT))[0]
+        white = torch.linalg.solve_triangular(low, y, upper=False)
+        return white.square().sum() + 2 * low.diagonal(0, 1, 2).log().sum()
+
+    return loss
+
+
+def prepare(name, arrays):
+    """Returns a graph's answers, and the ways to do each piece of work."""
+    sheet = Sheet(arrays, torch.float64)
+    loss, leaves = globals()[name](sheet), sheet.vars
+    parts = torch.from_numpy(arrays["direction"]).split([v.numel() for v in leaves])
+    direction = [part.view(v.shape) for part, v in zip(parts, leaves)]
+    retained = torch.autograd.grad(loss(), leaves, create_graph=True)
+    work = {
+        "gradient": [lambda: torch.autograd.grad(loss(), leaves)],
+        "HVP": [lambda: torch.autograd.grad(retained, leaves, direction, retain_graph=True)],
+    }
+    answers = {task: torch.cat([g.flatten() for g in ways[0]()]).numpy() for task, ways in work.items()}
+
+    single = Sheet(arrays, torch.float32)
+    rounded = globals()[name](single)
+    adam = torch.optim.Adam(single.vars, float(arrays["rate"]), fused=True)
+
+    def step():
+        value = rounded()
+        for v, g in zip(single.vars, torch.autograd.grad(value, single.vars)):
+            v.grad = g.contiguous()
+        adam.step()
+        return value.item()
+
+    work["Adam"] = [step]
+    losses = [step() for _ in range(int(arrays["steps"]) + 1)]
+    return {"Adam": [losses[0] - losses[-1]], **answers}, work
+
+
+def use_threads(own, blas):
+    torch.set_num_threads(own)
+    POOLS.limit(limits=blas, user_api="blas")
+
+
+POOLS = threadpoolctl.ThreadpoolController()
