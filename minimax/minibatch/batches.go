@@ -3,6 +3,7 @@ package minibatch
 import (
 	"slices"
 
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -46,25 +47,31 @@ func (b *batches) deal(k int) []solver.Rows {
 	return b.rows
 }
 
-// exchange copies a point z of the whole problem to the point local of a minibatch, whose
-// variables lie in the given blocks, or back.
-func (b *batches) exchange(z, local []float64, blocks []solver.Block, back bool) {
-	move := func(whole, part []float64) {
+// The blocks that an exchange may take.
+func anyBlock(solver.Block) bool    { return true }
+func shared(b solver.Block) bool    { return !b.PerSample }
+func perSample(b solver.Block) bool { return b.PerSample }
+
+// exchange copies some blocks of a point z of the whole problem to the point local of the last
+// minibatch, whose variables lie in the given blocks, or back.
+func exchange[T kernel.Float](b *batches, z []float64, local []T, blocks []solver.Block, back bool, takes func(solver.Block) bool) {
+	move := func(whole []float64, part []T) {
 		if back {
-			copy(whole, part)
+			kernel.Convert(whole, part)
 		} else {
-			copy(part, whole)
+			kernel.Convert(part, whole)
 		}
 	}
 	for i, block := range b.info.Blocks {
-		whole, part := z[block.Lo:block.Hi], local[blocks[i].Lo:blocks[i].Hi]
-		if !block.PerSample {
+		switch whole, part := z[block.Lo:block.Hi], local[blocks[i].Lo:blocks[i].Hi]; {
+		case !takes(block):
+		case !block.PerSample:
 			move(whole, part)
-			continue
-		}
-		width := len(whole) / b.info.Samples[block.SampleSet]
-		for k, row := range b.rows[block.SampleSet].Index {
-			move(whole[row*width:][:width], part[k*width:][:width])
+		default:
+			width := len(whole) / b.info.Samples[block.SampleSet]
+			for k, row := range b.rows[block.SampleSet].Index {
+				move(whole[row*width:][:width], part[k*width:][:width])
+			}
 		}
 	}
 }

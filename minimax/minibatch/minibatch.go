@@ -69,8 +69,10 @@ type Plan struct {
 	// Stride is the number of steps in one of Solve's iterations, and so between calls of
 	// the callback. The default is 100, or an epoch if that is shorter.
 	Stride int
-	// Float32 uses float32 inside a minibatch's dense matrix products and convolutions,
-	// which is faster. All else stays in float64, and so does the verdict.
+	// Float32 trains in float32, which is about twice as fast: the minibatch's data and activations
+	// and, unless there are constraints, sets other than boxes or a form that looks ahead or back, the
+	// variables and the method's memory. If values leave its range, the run goes on in float64, with
+	// a note. The verdict is always in float64.
 	Float32 bool
 }
 
@@ -101,15 +103,7 @@ func (m Adam) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 		beta1 = 0.5 // momentum makes the players circle each other
 	}
 	beta1 = max(cmp.Or(m.Beta1, beta1), 0)
-	return start(m.Name(), p, z, m.Plan, 1e-3, true, func(g, mean, square []float64, count float64, shape geometry.Shape) float64 {
-		const epsilon = 1e-8
-		bias := math.Sqrt(1 - math.Pow(beta2, count))
-		centre(g, shape)
-		if linalg.Moments(g, mean, square, beta1, beta2, epsilon*bias); ties(shape) {
-			pool(g, mean, square, epsilon*bias, shape)
-		}
-		return bias / (1 - math.Pow(beta1, count))
-	})
+	return start(m.Name(), p, z, m.Plan, 1e-3, weights{true, beta1, beta2})
 }
 
 // Momentum is stochastic gradient descent ascent with Polyak's momentum. Its direction
@@ -131,18 +125,38 @@ func (m Momentum) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err := option.Check(m.Name(), option.Below("Beta", max(m.Beta, 0), 1)); err != nil {
 		return nil, err
 	}
-	beta := max(cmp.Or(m.Beta, 0.9), 0)
-	return start(m.Name(), p, z, m.Plan, 0.01, false, func(g, mean, _ []float64, _ float64, _ geometry.Shape) float64 {
-		linalg.Axpy(g, beta, mean)
-		copy(mean, g)
-		return 1
-	})
+	return start(m.Name(), p, z, m.Plan, 0.01, weights{beta1: max(cmp.Or(m.Beta, 0.9), 0)})
 }
 
-// rule replaces the gradient g by a direction, and returns the factor that it still lacks.
-// mean and square are its memory, and count is the number of calls, this one included, and
-// shape is that of the variable's set.
-type rule func(g, mean, square []float64, count float64, shape geometry.Shape) float64
+// weights describes the direction of either method. Adam's has entries of about 1.
+type weights struct {
+	adam         bool
+	beta1, beta2 float64
+}
+
+// corrections returns the factor of a player's direction of the given number, and what Adam adds to
+// the root of the mean square in it.
+func (w weights) corrections(count int) (factor, offset float64) {
+	if !w.adam {
+		return 1, 0
+	}
+	bias := math.Sqrt(1 - math.Pow(w.beta2, float64(count)))
+	return bias / (1 - math.Pow(w.beta1, float64(count))), 1e-8 * bias
+}
+
+// direct replaces the gradient g by the direction without its factor. mean and square are its
+// memory, and shape is that of the variable's set.
+func (w weights) direct(g, mean, square []float64, offset float64, shape geometry.Shape) {
+	if !w.adam {
+		linalg.Axpy(g, w.beta1, mean)
+		copy(mean, g)
+		return
+	}
+	centre(g, shape)
+	if linalg.Moments(g, mean, square, w.beta1, w.beta2, offset); ties(shape) {
+		pool(g, mean, square, offset, shape)
+	}
+}
 
 // shares reports whether a player has a variable that all samples share.
 func shares(info solver.Info, player solver.Part) bool {

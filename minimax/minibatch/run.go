@@ -27,7 +27,7 @@ type run struct {
 	p    solver.Problem
 	info solver.Info
 	Plan
-	rule    rule
+	weights
 	batches *batches
 
 	batch   solver.Problem
@@ -41,23 +41,26 @@ type run struct {
 	mean, square []float64
 	memory       []float64 // the last direction, or the point before the look ahead
 
+	single bool    // the minibatches are computed in float32
+	narrow *narrow // if set, it takes the place of those vectors, but for the samples' own rows of z
+	note   string  // for the next iterate
+
 	steps, dealt, draws int
 	counts              [2]int // of each player's directions
 }
 
-// start begins a run. normalised says that the rule's directions have entries of about 1.
-func start(name string, p solver.Problem, z []float64, plan Plan, step float64, normalised bool, rule rule) (solver.Stepper, error) {
+func start(name string, p solver.Problem, z []float64, plan Plan, step float64, w weights) (solver.Stepper, error) {
 	if err := plan.check(name); err != nil {
 		return nil, err
 	}
 	info := p.Info()
-	r := &run{p: p, info: info, rule: rule, batches: newBatches(info, cmp.Or(plan.Batch, defaultBatch)), z: slices.Clone(z)}
+	r := &run{p: p, info: info, weights: w, single: plan.Float32, batches: newBatches(info, cmp.Or(plan.Batch, defaultBatch)), z: slices.Clone(z)}
 	r.Plan = plan.filled(info, step, r.batches.epoch)
 	batch, err := r.minibatch(r.batches.deal(0), 0, 0)
 	if err != nil {
 		return nil, solver.Unsuitable(name, err.Error(), "extragradient or primal-lbfgs")
 	}
-	r.blocks, r.here = batch.Info().Blocks, r.z
+	r.batch, r.blocks, r.here = batch, batch.Info().Blocks, r.z
 	n := batch.Info().NX + batch.Info().NY
 	r.shapes = make([]geometry.Shape, len(info.Blocks))
 	for i, b := range info.Blocks {
@@ -71,8 +74,8 @@ func start(name string, p solver.Problem, z []float64, plan Plan, step float64, 
 		r.rowwise[i] = newSteepest(b, info.Samples[b.SampleSet])
 	}
 	if r.duals = duals(batch.Info()); len(r.duals) > 0 {
-		if normalised && plan.StepY == 0 {
-			r.batches.exchange(r.z, r.here, r.blocks, false)
+		if w.adam && plan.StepY == 0 {
+			r.exchange(false)
 			r.unit = multiplierUnit(batch, r.here)
 		}
 		if _, nonlinear := p.Sample(r.batches.rows); r.rowwise == nil && r.batches.epoch > 0 && (nonlinear != nil || info.Random) {
@@ -86,11 +89,14 @@ func start(name string, p solver.Problem, z []float64, plan Plan, step float64, 
 	if r.Average > 0 {
 		r.average = slices.Clone(z)
 	}
+	if r.narrows() {
+		r.toSingle()
+	}
 	return r, nil
 }
 
 func (r *run) minibatch(rows []solver.Rows, step, draw int) (solver.Problem, error) {
-	if r.Float32 {
+	if r.single {
 		return r.p.Minibatch32(rows, step, draw)
 	}
 	return r.p.Minibatch(rows, step, draw)
@@ -98,6 +104,22 @@ func (r *run) minibatch(rows []solver.Rows, step, draw int) (solver.Problem, err
 
 // Persist implements solver.Resumable.
 func (r *run) Persist(s solver.State) {
+	narrow := r.narrow != nil && !s.Loading()
+	s.Bool("single", &r.single)
+	if s.Bool("narrow", &narrow); !s.Loading() {
+		r.inDouble().persist(s)
+		return
+	}
+	r.toDouble()
+	r.persist(s)
+	// This brings the schedules to where they were; start has seen it succeed.
+	if r.batch, _ = r.minibatch(r.batches.deal(r.dealt), max(r.steps-1, 0), r.draws); narrow && r.narrows() {
+		r.toSingle()
+	}
+}
+
+// persist stores or loads a run whose vectors are in float64, which holds those in float32 exactly.
+func (r *run) persist(s solver.State) {
 	s.Floats("point", &r.z)
 	s.Floats("mean", &r.mean)
 	s.Floats("square", &r.square)
@@ -115,9 +137,6 @@ func (r *run) Persist(s solver.State) {
 	s.Int("draws", &r.draws)
 	s.Int("x-directions", &r.counts[0])
 	s.Int("y-directions", &r.counts[1])
-	if s.Loading() { // brings the schedules to where they were; start has seen it succeed
-		_, _ = r.minibatch(r.batches.deal(r.dealt), max(r.steps-1, 0), r.draws)
-	}
 }
 
 // Step implements solver.Stepper.
@@ -132,20 +151,32 @@ func (r *run) Step(it *solver.Iterate) error {
 		r.steps++
 		r.tidy()
 	}
-	copy(it.Z, r.z)
-	for _, b := range r.info.Blocks {
-		if r.average != nil && !b.PerSample {
-			if copy(it.Z[b.Lo:b.Hi], r.average[b.Lo:]); b.Set != nil {
-				b.Set.Project(it.Z[b.Lo:b.Hi:b.Hi])
-			}
-		}
-	}
+	r.report(it.Z)
+	it.Note, r.note = r.note, ""
 	it.Skip, it.Best, it.Estimate = true, true, total/float64(taken)
 	if r.steps >= r.Steps {
 		restore(r.p, it.Z)
 		return fmt.Errorf("%w: the %d steps of training are done; for more, raise Epochs or Steps in the method's Plan", solver.ErrFinished, r.Steps)
 	}
 	return nil
+}
+
+// report writes the run's answer to z.
+func (r *run) report(z []float64) {
+	if r.narrow != nil {
+		r.narrow.report(r, z)
+		return
+	}
+	copy(z, r.z)
+	for _, b := range r.info.Blocks {
+		if r.average != nil && !b.PerSample {
+			copy(z[b.Lo:b.Hi], r.average[b.Lo:])
+		}
+		// Rows that were last moved in float32 may lie outside their set by its rounding.
+		if b.Set != nil && (r.average != nil && !b.PerSample || r.Float32) {
+			b.Set.Project(z[b.Lo:b.Hi:b.Hi])
+		}
+	}
 }
 
 // step is one step of the form. It returns the objective on its last minibatch.
@@ -181,7 +212,7 @@ func (r *run) step() (f float64, err error) {
 		r.move(part, rate)
 	}
 	if r.rowwise != nil {
-		r.batches.exchange(r.z, r.here, r.blocks, true)
+		r.exchange(true)
 	}
 	return f, nil
 }
@@ -194,22 +225,51 @@ func (r *run) draw(first bool) (err error) {
 		r.dealt++
 	}
 	if first && r.rowwise != nil {
-		r.batches.exchange(r.z, r.here, r.blocks, false)
+		r.exchange(false)
 	}
-	r.batch, err = r.minibatch(r.batches.rows, r.steps, r.draws)
+	if r.batch, err = r.minibatch(r.batches.rows, r.steps, r.draws); err == nil && first && r.narrow != nil {
+		r.narrow.limit(r.batch.Info().Blocks)
+	}
 	r.draws++
+	return err
+}
+
+// exchange takes the minibatch's point from z, or puts it back.
+func (r *run) exchange(back bool) {
+	if r.narrow != nil {
+		exchange(r.batches, r.z, r.narrow.vectors[point], r.blocks, back, perSample)
+	} else {
+		exchange(r.batches, r.z, r.here, r.blocks, back, anyBlock)
+	}
+}
+
+// widen goes on in float64, from the minibatch that was last drawn.
+func (r *run) widen() (err error) {
+	r.toDouble()
+	r.single, r.note = false, widenedNote
+	r.batch, err = r.minibatch(r.batches.rows, r.steps, r.draws-1)
 	return err
 }
 
 // gradient writes one part of F to r.field. It returns the objective if x is in that part.
 func (r *run) gradient(part solver.Part) (f float64, err error) {
+	if r.narrow != nil {
+		if f, ok := r.narrow.gradient(r.batch, part); ok {
+			return f, nil
+		}
+		if err := r.widen(); err != nil {
+			return 0, err
+		}
+	}
 	info := r.batch.Info()
 	lo, hi := info.Range(part)
 	if r.batch.Grad(r.field[lo:hi], r.here, part); !linalg.Finite(r.field[lo:hi]) {
-		if r.Float32 {
-			return 0, errors.New("the gradient on a minibatch is not finite; if a product passes 3e38, scale the data or turn Float32 off")
-		}
 		return 0, errors.New("the gradient on a minibatch is not finite")
+	}
+	if b, ok := r.batch.(singleBatch); ok && b.Widened() {
+		if err := r.widen(); err != nil {
+			return 0, err
+		}
 	}
 	linalg.Scale(r.field[info.NX:hi], -1, r.field[info.NX:hi])
 	if r.bias != nil {
@@ -243,16 +303,25 @@ func (r *run) move(part solver.Part, rate float64) {
 		if b.Lo >= info.NX {
 			length, count = rate*r.StepY, r.counts[1]
 		}
-		z, d := r.here[b.Lo:b.Hi:b.Hi], r.field[b.Lo:b.Hi]
+		factor, offset := r.corrections(count)
 		if b.PerSample {
-			if r.rowwise[i].direct(d); !math.IsInf(r.rowwise[i].extent, 1) {
+			if !math.IsInf(r.rowwise[i].extent, 1) {
 				length = crossings * r.rowwise[i].extent / float64(r.YSteps)
 			}
-			linalg.Axpy(z, -cmp.Or(r.StepRows, length), d)
+			length, factor = cmp.Or(r.StepRows, length), 1
+		}
+		if r.narrow != nil {
+			r.narrow.move(b, b.Lo >= info.NX, length*factor, offset)
+			continue
+		}
+		z, d := r.here[b.Lo:b.Hi:b.Hi], r.field[b.Lo:b.Hi]
+		if b.PerSample {
+			r.rowwise[i].direct(d)
+			linalg.Axpy(z, -length, d)
 			r.project(b)
 			continue
 		}
-		factor := r.rule(d, r.mean[b.Lo:b.Hi], r.square[b.Lo:b.Hi], float64(count), r.shapes[i])
+		r.direct(d, r.mean[b.Lo:b.Hi], r.square[b.Lo:b.Hi], offset, r.shapes[i])
 		if b.Dual && r.unit > 0 {
 			length = rate * multiplierStep
 			for j, multiplier := range z {
@@ -283,6 +352,10 @@ func (r *run) project(b solver.Block) {
 // tidy updates the average, and clears faded memories.
 func (r *run) tidy() {
 	keep := min(r.Average, float64(r.steps-1)/float64(r.steps-1+warmUp))
+	if r.narrow != nil {
+		r.narrow.tidy(r.blocks, 1-keep)
+		return
+	}
 	for _, b := range r.info.Blocks {
 		if r.average != nil && !b.PerSample {
 			average := r.average[b.Lo:b.Hi]

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,6 +14,7 @@ import (
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/minimax"
 	"github.com/saddle-go/saddle/minimax/minibatch"
+	"github.com/saddle-go/saddle/minimax/set"
 )
 
 // convNet fits a convolution and a dense layer to random images, which are samples if asked.
@@ -59,6 +61,91 @@ func TestFloat32(t *testing.T) {
 		s.MaxIter, s.Resume = 0, s.Checkpoint
 		if !slices.Equal(solve(t, p, s).X, single.X) {
 			t.Error("a run resumed on three threads differs from a whole one on one")
+		}
+	}
+}
+
+// attacked is a regression with boxed weights, on rows that an opponent may each move within bounds
+// of their own. The loss is multiplied by scale.
+func attacked(scale func(g *graph.Graph) *graph.Node) minimax.Problem {
+	const rows, width = 64, 24
+	g, random := graph.New(), rand.New(rand.NewPCG(3, 4))
+	x, bounds := make([]float64, rows*width), set.Bounds{}
+	for i := range x {
+		x[i] = random.NormFloat64()
+		bounds.Lo, bounds.Hi = append(bounds.Lo, -0.1*random.Float64()), append(bounds.Hi, 0.1*random.Float64())
+	}
+	samples := g.Samples("rows")
+	w, shift, data := g.Var("w", width, width), samples.Var("shift", rows, width), samples.Const(x, rows, width)
+	return minimax.Problem{
+		F:   data.Add(shift).MatMul(w).Tanh().Sub(data).Square().Mean().Mul(scale(g)),
+		Min: []minimax.Var{{Node: w, In: set.Box{Lo: -0.1, Hi: 0.1}, Start: slices.Repeat([]float64{0.01}, width*width)}},
+		Max: []minimax.Var{{Node: shift, In: bounds}},
+	}
+}
+
+func unscaled(g *graph.Graph) *graph.Node { return g.Scalar(1) }
+
+// resumed stops a run after each iteration, and resumes it.
+func resumed(t *testing.T, p minimax.Problem, method minibatch.Adam) (res *minimax.Result) {
+	s := minimax.Settings{Method: method, Checkpoint: filepath.Join(t.TempDir(), "run.ckpt")}
+	for s.MaxIter = 1; s.MaxIter <= method.Steps/method.Stride; s.MaxIter++ {
+		res, s.Resume = solve(t, p, s), s.Checkpoint
+	}
+	return res
+}
+
+func hasNote(res *minimax.Result, words string) bool {
+	return slices.ContainsFunc(res.Notes, func(note string) bool { return strings.Contains(note, words) })
+}
+
+func TestFloat32KeepsToTheSetsAndResumes(t *testing.T) {
+	p, method := attacked(unscaled), minibatch.Adam{Plan: plan{Steps: 24, Stride: 8, Batch: 16, StepX: 0.02, Average: 0.5}}
+	double := solve(t, p, minimax.Settings{Method: method})
+	method.Float32 = true
+	single := solve(t, p, minimax.Settings{Method: method})
+	if d := floats.Distance(slices.Concat(single.X, single.Y), slices.Concat(double.X, double.Y), math.Inf(1)); d == 0 || d > 1e-4 {
+		t.Errorf("the answers in float32 and float64 are %g apart", d)
+	}
+	within := slices.Clone(single.Y)
+	if p.Max[0].In.Project(within); !slices.Equal(within, single.Y) || slices.Max(single.X) > 0.1 || slices.Max(single.X) < 0.099 {
+		t.Error("the answer must lie within the sets, and reach the box")
+	}
+	if again := resumed(t, p, method); !slices.Equal(again.X, single.X) || !slices.Equal(again.Y, single.Y) {
+		t.Error("a resumed run differs from a whole one")
+	}
+}
+
+// Adam does not feel the scale of the loss, but float32 cannot hold a gradient of 1e45, nor the square of 1e25.
+func TestLeavingFloat32(t *testing.T) {
+	for _, form := range []minibatch.Form{minibatch.Alternating, minibatch.Optimistic} {
+		for _, scale := range []float64{1e27, 1e47} {
+			p := attacked(func(g *graph.Graph) *graph.Node {
+				return g.Schedule(func(step int) float64 { return 1 + scale*float64(min(step/11, 1)) })
+			})
+			method := minibatch.Adam{Plan: plan{Form: form, Steps: 24, Stride: 8, Batch: 16, StepX: 0.005}}
+			double := solve(t, p, minimax.Settings{Method: method})
+			method.Float32 = true
+			single := solve(t, p, minimax.Settings{Method: method})
+			if d := floats.Distance(single.X, double.X, math.Inf(1)); !(d < 1e-4) {
+				t.Errorf("form %d, scale %g: the answers are %g apart", form, scale, d)
+			}
+			if want := form == minibatch.Alternating || scale > math.MaxFloat32; hasNote(single, "went on in float64") != want {
+				t.Errorf("form %d, scale %g: the notes are %q", form, scale, single.Notes)
+			}
+			if !slices.Equal(resumed(t, p, method).X, single.X) {
+				t.Errorf("form %d, scale %g: a resumed run differs from a whole one", form, scale)
+			}
+		}
+	}
+}
+
+func TestTheDefaultChoosesFloat32WhereItIsSafe(t *testing.T) {
+	for scale, want := range map[float64]bool{1: true, 1e-44: false} {
+		p := network((*graph.Node).ReLU)
+		p.F = p.F.Scale(scale)
+		if res := solve(t, p, minimax.Settings{MaxIter: 1, Tol: 1e-300}); hasNote(res, "in float32") != want {
+			t.Errorf("scale %g: the notes are %q", scale, res.Notes)
 		}
 	}
 }

@@ -94,8 +94,8 @@ type Problem interface {
 	// shorter, as the result's Info tells. The objective need not be linear in its sums,
 	// nor have any samples.
 	Minibatch(batch []Rows, step, draw int) (Problem, error)
-	// Minibatch32 is Minibatch with float32 inside dense matrix products and convolutions,
-	// wherever that is faster. Their operands must lie within the range of float32.
+	// Minibatch32 is Minibatch computed in float32, wherever that is faster. A value, gradient or
+	// product that float32 cannot hold is computed again in float64.
 	Minibatch32(batch []Rows, step, draw int) (Problem, error)
 	// SampleCurvature returns uᵀ∇²fᵢ(z)v for each sample i of each set, where
 	// fᵢ is that sample's share of f. For random u and v of independent signs,

@@ -168,14 +168,24 @@ func (fn *Func) Value(z []float64) float64 {
 // Grad writes the gradient in b to dst, and returns f(z), or the payoff if b is made of the
 // variables that follow that alone. If b has both kinds, a payoff that is not finite makes
 // the gradient NaN.
-func (fn *Func) Grad(dst, z []float64, b *Block) float64 {
+func (fn *Func) Grad(dst, z []float64, b *Block) float64 { return Grad(fn, dst, z, b) }
+
+// Grad is [Func.Grad] on vectors of either type. In float32, dst must not overlap z.
+func Grad[T kernel.Float](fn *Func, dst, z []T, b *Block) float64 {
 	if b.grad == nil {
 		b.grad = fn.late(fn.gradOutputs(b))
 	}
-	fn.moveTo(z)
-	b.grad.Read(dst, len(b.vars))
+	if kernel.Is32[T]() { // the next call is at another point
+		defer fn.giveBack()
+		borrow(fn.Unit, z)
+	} else {
+		fn.moveTo(kernel.As[float64](z))
+	}
+	exec.Read(b.grad, dst, len(b.vars))
 	if b.functions > 1 && !kernel.Finite(b.grad.Output(len(b.vars)+1)) {
-		kernel.Fill(dst, math.NaN())
+		for i := range dst {
+			dst[i] = T(math.NaN())
+		}
 	}
 	return b.grad.Output(len(b.vars))[0]
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/internal/compile/loops"
 	"github.com/saddle-go/saddle/internal/compile/passes"
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 	"github.com/saddle-go/saddle/internal/support/memory"
 )
 
@@ -86,6 +87,19 @@ func (u *Unit) compile(outputs ...[]*ir.Node) ([]*exec.Program, error) {
 func (u *Unit) moveTo(z []float64) {
 	for i, v := range u.vars {
 		u.machine.Set(v, z[u.offsets[i]:u.offsets[i+1]])
+	}
+}
+
+// borrow is moveTo without a copy of the large variables, until giveBack.
+func borrow[T kernel.Float](u *Unit, z []T) {
+	for i, v := range u.vars {
+		exec.Borrow(u.machine, v, z[u.offsets[i]:u.offsets[i+1]])
+	}
+}
+
+func (u *Unit) giveBack() {
+	for _, v := range u.vars {
+		u.machine.Return(v)
 	}
 }
 

@@ -53,6 +53,7 @@ type value struct {
 	kept     bool
 	moved    bool // kept changed when the cache was last chosen
 	valid    bool
+	own      []float64 // a leaf's storage, while it has borrowed other
 	owned    bool      // a leaf whose data is not the graph's
 	expanded *value    // the dense form of a sparse leaf
 	twin     *value    // the same in the other type
@@ -333,7 +334,7 @@ func (p *Program) reach() {
 	p.values = make([]*value, 0, count)
 	for _, v := range p.machine.all {
 		if v.program == p {
-			p.values, p.linked = append(p.values, v), p.linked || v.link != nil
+			p.values, p.cost, p.linked = append(p.values, v), p.cost+v.cost, p.linked || v.link != nil
 		}
 	}
 }

@@ -1,16 +1,13 @@
 package exec
 
-import (
-	"slices"
-
-	"github.com/saddle-go/saddle/internal/numeric/kernel"
-)
+import "slices"
 
 // Program computes a list of outputs.
 type Program struct {
 	machine *Machine
 	outputs []*value
 	values  []*value
+	cost    float64          // of them all
 	linked  bool             // some of them are links
 	costs   map[Mask]float64 // made on demand
 
@@ -29,18 +26,6 @@ func (p *Program) Output(i int) []float64 {
 		return widen(elements[float32](s.data, s.size))
 	}
 	return s.data
-}
-
-// Read runs the program, and joins its first n outputs in dst.
-func (p *Program) Read(dst []float64, n int) { Read(p, dst, n) }
-
-// Read is [Program.Read] into either type.
-func Read[T kernel.Float](p *Program, dst []T, n int) {
-	p.Run()
-	for _, s := range p.results[:n] {
-		p.machine.transfer.run(listOf(dst[:s.size]), arrayOf(s), false)
-		dst = dst[s.size:]
-	}
 }
 
 // Run brings the outputs up to date.

@@ -1,11 +1,14 @@
 package auto
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/saddle-go/saddle/minimax/internal/geometry"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/minibatch"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -98,11 +101,54 @@ func trainingMethod(p solver.Problem, z []float64) minibatch.Adam {
 	return m
 }
 
+// roundsSafely reports whether a network may be trained in float32: its weights must be small enough
+// to feel a step, and its first gradient in float32 must be close to that in float64.
+func roundsSafely(p solver.Problem, z []float64, m minibatch.Adam) bool {
+	const (
+		defaultStep = 1e-3
+		stepsInUlp  = 100 * 0x1p-23 // a step is then at least 100 ulp
+		closeness   = 1e-2          // rounding may turn a ReLU or a maximum
+	)
+	info, rows := p.Info(), probe(p.Info())
+	if len(z) < manyWeights {
+		return false
+	}
+	var at []float64 // z on those rows
+	for _, b := range info.Blocks {
+		if !b.PerSample {
+			at = append(at, z[b.Lo:b.Hi]...)
+			continue
+		}
+		width := (b.Hi - b.Lo) / info.Samples[b.SampleSet]
+		for _, row := range rows[b.SampleSet].Index {
+			at = append(at, z[b.Lo+row*width:][:width]...)
+		}
+	}
+	if slices.ContainsFunc(at, func(v float64) bool { return math.Abs(v)*stepsInUlp > cmp.Or(m.StepY, m.StepX, defaultStep) }) {
+		return false
+	}
+	var gradients [2][]float64
+	for k, minibatch := range [...]func([]solver.Rows, int, int) (solver.Problem, error){p.Minibatch, p.Minibatch32} {
+		few, err := minibatch(rows, 0, 0)
+		if err != nil {
+			return false
+		}
+		gradients[k] = make([]float64, len(at))
+		few.Grad(gradients[k], at, solver.XY)
+	}
+	linalg.Axpy(gradients[1], -1, gradients[0])
+	return linalg.Norm(gradients[1]) <= closeness*linalg.Norm(gradients[0])
+}
+
 // train starts the training.
 func (r *Run) train(z []float64, why string) (err error) {
-	r.trainer, err = trainingMethod(r.p, z).Start(r.p, z)
+	method, precision := trainingMethod(r.p, z), ""
+	if method.Float32 = roundsSafely(r.p, z, method); method.Float32 {
+		precision = "; it trains in float32"
+	}
+	r.trainer, err = method.Start(r.p, z)
 	r.trained = true
-	r.note("chose adam on minibatches, as " + why)
+	r.note("chose adam on minibatches, as " + why + precision)
 	return err
 }
 
@@ -110,7 +156,7 @@ func (r *Run) train(z []float64, why string) (err error) {
 // residual to 0.
 func (r *Run) stepTrainer(it *solver.Iterate) error {
 	err := r.trainer.Step(it)
-	if !errors.Is(err, solver.ErrFinished) {
+	if r.note(it.Note); !errors.Is(err, solver.ErrFinished) {
 		return err
 	}
 	if r.info.Random || r.info.TwoLosses || r.info.Kinked || !boxed(r.info) || slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.PerSample }) {

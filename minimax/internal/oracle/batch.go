@@ -23,6 +23,7 @@ type batch struct {
 	*engine.Subset
 	problem *Problem
 	rows    []solver.Rows // that it holds
+	single  *single       // the problem, if it is in float32
 	own     *ownRows      // nil unless a variable has a row for each sample
 }
 
@@ -83,8 +84,14 @@ func (p *Problem) minibatchIn(precision kernel.Precision, rows []solver.Rows, st
 		b.problem.info = b.own.part
 	}
 	b.SetDraw(ir.NewDraw(p.info.Seed, draw))
-	b.problem.minibatch = b.Func
-	return b.problem, nil
+	if b.problem.minibatch = b.Func; precision == kernel.Double {
+		return b.problem, nil
+	}
+	if b.single == nil {
+		b.single = &single{Problem: b.problem, whole: p}
+	}
+	b.single.choose(rows, step, draw)
+	return b.single, nil
 }
 
 // batch returns a view that holds this rank's share of the rows.

@@ -72,7 +72,13 @@ func (o *ownRows) cutSets() error {
 			part.Set = set.Bounds{Lo: make([]float64, part.Hi-part.Lo), Hi: make([]float64, part.Hi-part.Lo)}
 		}
 		bounds, width := part.Set.(set.Bounds), o.width(b)
+		whole, given := b.Set.(set.Bounds)
 		for k, row := range index {
+			if given && whole.Lo != nil && whole.Hi != nil {
+				copy(bounds.Lo[k*width:][:width], whole.Lo[row*width:])
+				copy(bounds.Hi[k*width:][:width], whole.Hi[row*width:])
+				continue
+			}
 			for j := range width {
 				bounds.Lo[k*width+j], bounds.Hi[k*width+j] = o.boxes[i].Interval(row*width + j)
 			}
