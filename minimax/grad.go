@@ -1,6 +1,7 @@
 package minimax
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -21,8 +22,9 @@ import (
 // the derivatives and factorises the sparse Hessian, and refines a rough answer first.
 //
 // The error says why if the run was not [Result.Solved]; if the problem has an Oracle, a
-// Payoff, a Group, or a set that the interior-point method does not take; or if there is
-// no derivative, because of is not the same at all solutions, or has a kink at this input.
+// Payoff, a Group, or a set that the interior-point method does not take; if several worst cases
+// tie, or a constraint is not affine in ForAll; or if there is no derivative, because of is not
+// the same at all solutions, or has a kink at this input.
 func (r *Result) Grad(of, input *graph.Node) (grad []float64, err error) {
 	if err = r.checkGrad(of, input); err == nil {
 		node := unwrap(of)
@@ -64,7 +66,7 @@ func (r *run) solved(a *judge.Point) solved {
 	}
 	s := solved{game: r.Game, constraints: r.constraints, objective: r.Source.Outs[0], lifted: slices.Clone(a.Lifted)}
 	if len(r.constraints) > 0 {
-		s.objective = r.given.Source.Outs[0]
+		s.objective = cmp.Or(r.objective, r.given.Source.Outs[0])
 	}
 	return s
 }

@@ -1,6 +1,10 @@
 package minimax
 
-import "github.com/saddle-go/saddle/minimax/internal/judge"
+import (
+	"errors"
+
+	"github.com/saddle-go/saddle/minimax/internal/judge"
+)
 
 // Guarantee is what is known of an answer, to within the run's tolerance. Each value adds to
 // the one before, so res.Guarantee >= Robust is a test.
@@ -33,6 +37,8 @@ func (g Guarantee) claim(opposed bool) string {
 		return "it is proved that no other point is better"
 	case g == Robust:
 		return "it is proved that there is no worse case, though a distant x may be better"
+	case g == Searched && !opposed:
+		return "a search found no better point, but that is not proved"
 	case g == Searched:
 		return "a search found no worse case, but that is not proved"
 	case opposed:
@@ -41,11 +47,20 @@ func (g Guarantee) claim(opposed bool) string {
 	return "the answer is local"
 }
 
-// vouch gives a result its guarantee.
+// vouch gives a solution its guarantee and its scenarios.
 func (r *run) vouch(res *Result) {
-	if res.Solved() {
-		opposed := len(res.Y)+len(r.forAll) > 0
-		res.Guarantee = Guarantee(r.judge.Guarantee(opposed))
-		res.Message += "; " + res.Guarantee.claim(opposed)
+	if !res.Solved() {
+		return
 	}
+	opposed := len(res.Y)+len(r.forAll) > 0
+	res.scenarios = scenarios{uncertainty: r.uncertainty, maxVars: len(r.vars) - r.given.MinVars}
+	if r.evidence == nil {
+		res.Guarantee = Guarantee(r.judge.Guarantee(opposed))
+	} else {
+		res.Guarantee, res.scenarios.found = Guarantee(r.evidence.Guarantee()), r.exchange.Scenarios()
+		if r.exchange.Answer().Ties {
+			res.solved.obstacle = errors.New("the answer rests on worst cases that tie, or on a search of ForAll, and is not differentiated; solve again with a changed input, and take the difference")
+		}
+	}
+	res.Message += "; " + res.Guarantee.claim(opposed && len(res.X)+len(r.forAll) > 0)
 }

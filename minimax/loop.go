@@ -29,6 +29,7 @@ type run struct {
 	iterate  solver.Iterate
 	progress Progress
 	saver
+	worstCase
 	validation validation
 	kept       map[string]any // for methods, by a Prepared
 	inputs     engine.Inputs  // that a Prepared has replaced

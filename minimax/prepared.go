@@ -23,6 +23,7 @@ import (
 type Prepared struct {
 	objective *ir.Node
 	vars      []Var   // as the user gave them
+	forAll    []Var   // likewise
 	own       Problem // a copy, whose inputs have data of their own
 
 	copies  map[*ir.Node]*ir.Node  // of the user's inputs
@@ -60,7 +61,7 @@ type lastAnswer struct {
 // A problem with a Group is compiled again for each run, and gains only the warm start. All
 // its ranks must call Prepare and Solve together.
 func Prepare(p Problem) (*Prepared, error) {
-	q := &Prepared{objective: unwrap(p.F), vars: p.vars(), own: p, data: map[*ir.Node][]float64{}, pending: map[*ir.Node]bool{}, kept: map[string]any{}}
+	q := &Prepared{objective: unwrap(p.F), vars: p.vars(), forAll: slices.Clone(p.ForAll), own: p, data: map[*ir.Node][]float64{}, pending: map[*ir.Node]bool{}, kept: map[string]any{}}
 	err := attempt(func() error { return p.game(new(game), nil) })
 	if err = collective.Agree(p.Group, err); err == nil {
 		q.copyProblem()
@@ -97,6 +98,10 @@ func (p *Prepared) copyProblem() {
 	move(&own.Payoff)
 	for i := range vars {
 		move(&vars[i].Node)
+	}
+	own.ForAll = slices.Clone(own.ForAll)
+	for i := range own.ForAll {
+		move(&own.ForAll[i].Node)
 	}
 	for i := range own.SubjectTo {
 		c := &own.SubjectTo[i].c
@@ -212,7 +217,7 @@ func (p *Prepared) ready(ctx context.Context, r *run, s *Settings) error {
 	if c == nil {
 		earlier := len(r.notes)
 		err := r.prepare(ctx, p.own, s)
-		if r.vars = p.vars; err == nil && p.own.Group == nil && p.own.Oracle == nil {
+		if r.vars, r.forAll = p.vars, p.forAll; err == nil && p.own.Group == nil && p.own.Oracle == nil {
 			p.compiled = &compilation{game: r.game, source: r.Source.Disowned(p.copies), monitor: r.monitor, problem: r.problem, notes: slices.Clone(r.notes[earlier:])}
 		}
 		return err
@@ -256,7 +261,7 @@ func (p *Prepared) run(ctx context.Context, r *run, s *Settings, warm bool, spen
 	}
 	r.monitor.Tallies = spent
 	if res, err = r.solve(); res != nil && p.compiled != nil {
-		res.solved.objective, res.solved.game.Source = p.objective, p.compiled.source
+		res.solved.objective, res.solved.game.Source, res.scenarios.copies = p.objective, p.compiled.source, p.copies
 	}
 	if res.Solved() || err == nil && res.Kind != NotMinimax && !misled(res) && !(res.Residual >= r.firstResidual) {
 		p.last = &lastAnswer{slices.Clone(res.point.z), r.shown, r.multipliers}

@@ -179,7 +179,7 @@ type game struct {
 	oracle      solver.Oracle  // if there is no graph
 	shown       []solver.Block // of vars
 	multipliers []lagrange.Multiplier
-	forAll      []Var
+	uncertainty
 
 	// What the Lagrangian was formed from.
 	given       lagrange.Game

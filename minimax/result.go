@@ -111,6 +111,7 @@ type Result struct {
 	point       point
 	multipliers []lagrange.Multiplier
 	solved      solved
+	scenarios   scenarios
 }
 
 // Solved reports whether the run found a solution: it ended Converged or GapClosed,

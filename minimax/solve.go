@@ -52,14 +52,11 @@ func (r *run) refused(err error) (*Result, error) {
 // solve carries out a run that has been prepared.
 func (r *run) solve() (*Result, error) {
 	defer r.watch()()
-	var end ending
-	if stop := oracle.Catch(func() { end = r.loop() }); stop != nil {
-		end = r.interrupted(stop)
-	}
+	end := r.seek()
 	if end.status == Failed && r.stepper == nil {
 		return nil, fmt.Errorf("minimax: %w", end.err)
 	}
-	res, err := r.finish(r.review(end))
+	res, err := r.finish(end)
 	return res, r.reportWrites(res, err)
 }
 

@@ -47,7 +47,7 @@ func Status(res *minimax.Result) string {
 
 func describe(res *minimax.Result) map[string]any {
 	return map[string]any{
-		"status": Status(res), "message": res.Message, "method": res.Method, "kind": res.Kind.String(),
+		"status": Status(res), "message": res.Message, "method": res.Method, "kind": res.Kind.String(), "guarantee": res.Guarantee.String(),
 		"objective": number(res.F), "residual": number(res.Residual), "gap": number(res.Gap),
 		"iterations": res.Iterations, "calls": res.Calls.Total().N, "seconds": res.Elapsed.Seconds(),
 	}

@@ -130,8 +130,5 @@ func remarksOn(name string, res *minimax.Result) (remarks []string) {
 	for _, note := range res.Notes {
 		remarks = append(remarks, name+": "+note)
 	}
-	if res.Status != minimax.Converged || res.Kind == minimax.NotMinimax {
-		remarks = append(remarks, name+": "+res.Message)
-	}
-	return remarks
+	return append(remarks, name+": "+res.Message)
 }

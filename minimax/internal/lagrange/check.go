@@ -33,7 +33,7 @@ func refuse(i int, err error) error { return fmt.Errorf("SubjectTo[%d]: %w", i, 
 func analyse(g Game, constraints []Constraint) ([]row, error) {
 	rows, sides := make([]row, len(constraints)), make([]*ir.Node, 0, 2*len(constraints))
 	for i, c := range constraints {
-		shape, err := c.shape(g.Source.Outs[0].Graph)
+		shape, err := c.Shape(g.Source.Outs[0].Graph)
 		if err != nil {
 			return nil, refuse(i, err)
 		}
@@ -87,8 +87,8 @@ func (r *row) assign(users players, payoff bool) error {
 	return nil
 }
 
-// shape returns the shape to which the sides broadcast.
-func (c Constraint) shape(g *ir.Graph) (ir.Shape, error) {
+// Shape checks that the sides are of the graph g, and returns the shape to which they broadcast.
+func (c Constraint) Shape(g *ir.Graph) (ir.Shape, error) {
 	if c.Kind == 0 {
 		return nil, errors.New("it is a zero Constraint; make it with AtMost, AtLeast or Equal")
 	}
