@@ -238,7 +238,7 @@ func TestDefaultLeavesWrongPoints(t *testing.T) {
 			t.Run(fmt.Sprint(i, " at ", scale), func(t *testing.T) {
 				p := c.Problem
 				p.F = p.F.Scale(scale)
-				if res := solve(t, p, nil); !res.Solved() || math.Abs(res.F/scale-c.want) > 1e-6*math.Abs(c.want) {
+				if res := solve(t, p, &minimax.Settings{Local: true}); !res.Solved() || math.Abs(res.F/scale-c.want) > 1e-6*math.Abs(c.want) {
 					t.Errorf("%v and %v with f = %v at %v %v, want %v; %q", res.Status, res.Kind, res.F/scale, res.X, res.Y, c.want, res.Notes)
 				}
 			})

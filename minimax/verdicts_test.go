@@ -14,7 +14,7 @@ import (
 // there is a right one. To see a problem in full, run go run -C bench ./verdicts -seed N.
 func trySeed(t *testing.T, p *verdict.Problem, method minimax.Settings) (right bool) {
 	t.Helper()
-	method.MaxIter = 500
+	method.MaxIter, method.Local = 500, true // the checker knows only the replies near Y
 	res, err := minimax.Solve(t.Context(), asProblem(p.Build()), &method)
 	var fault string
 	switch {

@@ -279,7 +279,7 @@ func (r *run) solveProgram(p worst.Program) worst.Solution {
 	}
 	var info solver.Info
 	var err error
-	if sub.game, err = problem.game(); err == nil {
+	if err = problem.game(&sub.game, r.monitor.Poll); err == nil {
 		info, sub.start, err = sub.layout()
 	}
 	if err == nil {

@@ -35,7 +35,7 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	var settings minimax.Settings
+	settings := minimax.Settings{Local: true} // the checker knows only the replies near Y
 	count := flag.Int("count", 10000, "number of seeds")
 	first := flag.Uint64("first", 1, "the first seed")
 	seed := flag.Uint64("seed", 0, "solve this seed alone, and print the problem as Go source, the notes and the message")
