@@ -101,7 +101,6 @@ func TestNoGridBeatsARobustAnswer(t *testing.T) {
 		f := x.Dot(x).Add(g.Const(pull, terms, 2).MatMul(x).Add(g.Const(weights)).Dot(g.Const(waves, terms, n).MatMul(y).Add(g.Const(phases)).Sin()))
 		f = f.Add(y.Sub(g.Const(centre, n)).Square().Sum().Scale(-sharpness).Exp().Scale(2))
 		res := solve(t, minimax.Problem{F: f, Min: unbounded(x), Max: within(y, -1, 1)}, nil)
-		t.Log(n, res.Elapsed, res.Iterations, res.Guarantee, res.Notes[1:])
 		if !res.Solved() || math.Abs(plain(res.X, res.Y)-res.F) > 1e-12 {
 			t.Errorf("seed %d: %v, F = %v: %s", seed, res.Status, res.F, res.Message)
 		}

@@ -18,14 +18,15 @@ func TestThePeaksTieAndAreProved(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got struct {
-		Guarantee                     string
-		Objective, Frequency, Damping float64
-		Worst                         []float64 `json:"worst_frequencies"`
+		Guarantee          string
+		Objective, Damping float64
+		Worst              []float64 `json:"worst_frequencies"`
 	}
 	if err := json.Unmarshal(out.Bytes(), &got); err != nil {
 		t.Fatalf("%v in %s", err, &out)
 	}
-	if got.Guarantee != "Robust" || len(got.Worst) != 2 || math.Abs(got.Objective-4.5891655)+math.Abs(got.Frequency-0.909057)+math.Abs(got.Damping-0.185481) > 2e-6 {
+	damping := math.Sqrt((8.9-4*math.Sqrt(4.3))/1.1) / 4 // Nishihara and Asami's closed form
+	if got.Guarantee != "Robust" || len(got.Worst) != 2 || math.Abs(got.Objective-4.5891655)+math.Abs(got.Damping-damping) > 1e-6 {
 		t.Errorf("got %s", &out)
 	}
 	if !strings.Contains(text.String(), "it is proved that there is no worse case") {

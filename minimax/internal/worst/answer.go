@@ -22,14 +22,14 @@ type finding struct {
 	peak // the worst
 	ties [][]float64
 	// level is what the relaxed problem took for the worst, and tol by how much that may be off.
-	level, tol float64
-	undefined  bool
+	level, tol      float64
+	undefined, pole bool
 }
 
 // excess is by how much the worst case exceeds the relaxed problem's, in units of the tolerance.
 func (a *answer) excess() (most float64) {
 	for _, f := range a.findings {
-		if f.y == nil {
+		if f.y == nil || f.pole {
 			return math.Inf(1)
 		}
 		most = max(most, (f.value-f.level)/f.tol)
@@ -65,6 +65,7 @@ func (a *answer) persist(s solver.State) {
 		s.Float("level", &f.level)
 		s.Float("tol", &f.tol)
 		s.Bool("undefined", &f.undefined)
+		s.Bool("pole", &f.pole)
 		persistLists(s.Scope("ties"), &f.ties)
 	}
 }

@@ -85,7 +85,7 @@ func (e *Exchange) assess(r relaxed) answer {
 			known = slices.DeleteFunc(known, func(y []float64) bool { return y == nil })
 		}
 		s := a.search(known, e.effort, e.random)
-		if f.undefined, f.tol = s.undefined, s.tol; s.peaks != nil {
+		if f.undefined, f.pole, f.tol = s.undefined, s.pole, s.tol; s.peaks != nil {
 			f.peak = s.peaks[0]
 			a.first = cmp.Or(a.first, max(math.Abs(f.value), s.spread))
 		}

@@ -21,6 +21,7 @@ type survey struct {
 	spread    float64
 	tol       float64
 	undefined bool // f is not finite in some case
+	pole      bool // f has no bound, and the first peak is only near where it has none
 }
 
 // search looks for f's maxima in the whole domain. It climbs from the known cases, and from each
@@ -69,10 +70,28 @@ func (a *adversary) search(known [][]float64, effort float64, random *rand.Rand)
 	if top := a.sweep(s.peaks[0], calls, s.spread); top.value > s.peaks[0].value {
 		s.peaks = slices.Insert(s.peaks, 0, top)
 	}
+	if beside, ok := a.pole(s.peaks[0], s.spread); ok {
+		s.peaks, s.pole = []peak{beside}, true
+	}
 	s.spread = max(s.peaks[0].value-least, 0)
 	s.tol = a.tolerance(s.peaks[0], s.spread)
 	s.peaks = a.distinct(s.peaks, tie*s.tol)
 	return s
+}
+
+// pole reports whether f rises without limit at p: it gains no less from one distance to the next
+// as those shrink. It returns a case at the farthest.
+func (a *adversary) pole(p peak, spread float64) (beside peak, found bool) {
+	const noise, sustained = 1e-3, 0.5
+	var values []float64
+	towards := floats.SubTo(make([]float64, len(p.y)), a.generic(), p.y)
+	for _, distance := range [...]float64{1e-12, 1e-9, 1e-6} {
+		beside.y = floats.AddScaledTo(make([]float64, len(p.y)), p.y, distance, towards)
+		beside.value = a.value(beside.y)
+		values = append(values, beside.value)
+	}
+	inner, outer := values[0]-values[1], values[1]-values[2]
+	return beside, outer > noise*max(spread, math.Abs(beside.value)) && inner > sustained*outer
 }
 
 func (d *domain) within(a, b []float64, near float64) bool {
