@@ -15,15 +15,19 @@ type conic struct {
 	*Run
 	centring     bool // the next step only returns to the path
 	lastResidual float64
-	widened      bool    // the path has started afresh
-	bilinear     bool    // Φ has no curvature
-	tilt         float64 // the factor by which the units favour the leader
-	room         pair    // the extent of the point at which the path began
+	bans
+	widened  bool    // the path has started afresh
+	bilinear bool    // Φ has no curvature
+	tilt     float64 // the factor by which the units favour the leader
+	room     pair    // the extent of the point at which the path began
 }
 
 func (r *conic) persist(s solver.State) {
 	s.Bool("centring", &r.centring)
 	s.Float("last-residual", &r.lastResidual)
+	s.Float("horizon", &r.horizon)
+	s.Floats("held", &r.held)
+	s.Float("disproved", &r.disproved)
 	s.Bool("widened", &r.widened)
 	s.Bool("bilinear", &r.bilinear)
 	s.Float("tilt", &r.tilt)
@@ -45,9 +49,13 @@ func (r *conic) fits() bool {
 // begin finds the first point.
 func (r *conic) begin() bool {
 	r.bilinear = !slices.Contains(r.curved(), true)
-	if !r.startQuadratic() || !r.evaluate() {
+	if !r.evaluate() {
 		return false
 	}
+	if r.hold(); !r.startQuadratic() || !r.evaluate() {
+		return false
+	}
+	r.horizon = max(r.horizon, runaway*linalg.Norm(r.at.w))
 	r.firstGap, r.firstMisfit = r.at.gap(), r.misfit(r.at.w)
 	return true
 }
@@ -57,6 +65,9 @@ func (r *conic) advance() error {
 	moved := (r.steps > 0 || r.begin()) && r.linearise(r.at.w) && r.evaluate() && r.predictAndCorrect()
 	if r.steps++; !moved || !r.evaluate() {
 		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
+	}
+	if r.release() {
+		return nil
 	}
 	if size := linalg.Norm(r.at.w); size > r.horizon {
 		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)

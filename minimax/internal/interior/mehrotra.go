@@ -34,6 +34,7 @@ func (r *conic) startQuadratic() bool {
 	r.value = r.field(r.f, r.at.w)
 	estimate := r.force // of the duals' forces
 	var sizes pair
+	before := r.extent()
 	for _, side := range [...]float64{leader, follower} {
 		for i, u := range r.unknowns {
 			if r.rhs[i] = -r.f[i]; u.side == side {
@@ -55,6 +56,9 @@ func (r *conic) startQuadratic() bool {
 			}
 		}
 		sizes[index(side)] = rootMeanSquare(scaled)
+		if r.bilinear && sizes[index(side)] < lostSide*before[index(side)] {
+			sizes[index(side)] = 0
+		}
 	}
 	r.centre(estimate, sizes)
 	return true
@@ -73,7 +77,7 @@ func (r *conic) centre(estimate []float64, sizes pair) {
 	}
 	margin := pair{startMargin * max(worst[0], sizes[0]), startMargin * max(worst[1], sizes[1])}
 	for side, v := range margin { // an estimate that is only rounding says nothing of a side's size
-		if v < lostSide*margin[1-side] {
+		if v < lostSide*margin[1-side] && (!r.bilinear || sizes[side] == 0) {
 			margin[side] = 0
 		}
 	}

@@ -193,7 +193,7 @@ func (r *Run) distance() float64 {
 		worst = max(worst, math.Abs(v)*r.unit[i])
 	}
 	for k, row := range r.rows {
-		worst = max(worst, math.Abs(row.slack(r.at.w)-r.at.slack[k])/r.unit[row.at])
+		worst = max(worst, (math.Abs(row.slack(r.at.w)-r.at.slack[k])-rounding*r.at.slack[k])/r.unit[row.at])
 	}
 	terms := r.spare
 	r.terms(terms, r.at.w)

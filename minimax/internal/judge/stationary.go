@@ -45,8 +45,8 @@ type balance struct {
 	data []float64
 	// constraint marks the forces that are the values of constraints.
 	constraint []bool
-	// leeway, if set, is a least doubt for each coordinate.
-	leeway []float64
+	// extent is 0, or the size by which each coordinate is measured if that is not its own.
+	extent []float64
 }
 
 // stationary reports whether the forces vanish, in the lifted game or in the given one.
@@ -66,7 +66,7 @@ func (j *Judge) balanceAt(z, lifted []float64, s *scales) *balance {
 		p, z = game.Problem, slices.Clone(game.Tight(lifted, z))
 	}
 	n := len(z)
-	b := &balance{p: p, z: z, force: slices.Clone(p.SharedField(z)), times: termsAt(p, z), data: make([]float64, n), constraint: make([]bool, n)}
+	b := &balance{p: p, z: z, force: slices.Clone(p.SharedField(z)), times: termsAt(p, z), data: make([]float64, n), constraint: make([]bool, n), extent: make([]float64, n)}
 	b.terms, b.floor = b.times(moduli(z)), make([]float64, n)
 	if !p.Info().Kinked { // beside a kink the curvature has no bound
 		b.floor = b.times(slices.Repeat([]float64{leastMove}, n))
@@ -109,14 +109,14 @@ func (j *Judge) constants() []float64 {
 // holds is the test. The first part is absolute, and the others do not depend on the units
 // of the objective, of a constraint or of a variable.
 func (b *balance) holds(tol float64, s *scales) bool {
-	b.allowForMatrices()
+	b.measureAsMatrices()
 	return b.small(tol) && b.removable(s) && (s.gradient == 0 || b.work() <= slight*s.span)
 }
 
-// allowForMatrices widens the doubt about the face on which a point lies, if a variable is
-// semidefinite. A degenerate face of that cone can be found only to the root of the precision,
-// and the other sets' faces with it. The forces' work still has to be slight.
-func (b *balance) allowForMatrices() {
+// measureAsMatrices measures the variables by the largest of them, and the multipliers likewise, if
+// one is semidefinite. That cone mixes its coordinates, and a degenerate face of it can be found
+// only to the root of the precision. The forces' work still has to be slight.
+func (b *balance) measureAsMatrices() {
 	if !slices.ContainsFunc(b.p.Info().Blocks, func(v solver.Block) bool {
 		_, ok := set.DescribePSD(v.Set, v.Hi-v.Lo)
 		return ok
@@ -127,9 +127,8 @@ func (b *balance) allowForMatrices() {
 	for _, v := range b.p.Info().Blocks {
 		size[v.Dual] = max(size[v.Dual], floats.Norm(b.z[v.Lo:v.Hi], math.Inf(1)))
 	}
-	b.leeway = make([]float64, len(b.z))
 	for _, v := range b.p.Info().Blocks {
-		linalg.Fill(b.leeway[v.Lo:v.Hi], math.Sqrt(slight)*size[v.Dual])
+		linalg.Fill(b.extent[v.Lo:v.Hi], size[v.Dual])
 	}
 }
 
@@ -158,7 +157,7 @@ func (b *balance) removable(s *scales) bool {
 			if pull := b.terms[i] + math.Abs(b.force[i]); pull > 0 && s.gradient > 0 {
 				unfelt = idle * s.span / pull
 			}
-			return max(slight*own, min(2*own, unfelt, limit)) + leastMove
+			return max(slight*max(own, b.extent[i]), min(2*own, unfelt, limit)) + leastMove
 		})
 	}
 	move := negligible(farOff * size)
@@ -188,9 +187,7 @@ func (b *balance) removable(s *scales) bool {
 // allowance would move z by doubt. Where a set mixes coordinates they share that step, and the
 // given share of the force that the set bears is allowed too.
 func (b *balance) explained(allowed, doubt []float64, share float64) bool {
-	if b.leeway != nil {
-		doubt = floats.AddTo(make([]float64, len(doubt)), doubt, b.leeway)
-	}
+	doubt = floats.AddScaledTo(make([]float64, len(doubt)), doubt, math.Sqrt(slight), b.extent)
 	pushed, excused := slices.Clone(b.z), make([]float64, len(b.z))
 	for g := range b.p.Groups {
 		limit := b.felt(g, allowed)
