@@ -98,6 +98,9 @@ func (r *Run) polish() {
 // semismooth takes the steps. The first face is that of the force in r.spare, with τ in
 // r.predicted.w. The first few steps, as many as free, need not lower the misfit.
 func (r *Run) semismooth(free int) {
+	if len(r.blocks) > 0 { // their faces are not linearised
+		return
+	}
 	defer func(delta float64) { r.delta = delta }(r.delta)
 	w, d, tau, jump, f := r.trial.w, r.step.w, r.predicted.w, r.force, r.spare
 	copy(w, r.at.w)
