@@ -75,7 +75,7 @@ class Peer:
         net = network([self.d["x"].shape[1], width, 10], seed)
         accuracy = lambda: self.right(net, self.d["test_x"]).double().mean().item()
         loss = lambda x, y: F.cross_entropy(net(x), y.long())
-        seconds = self.fit(torch.optim.Adam(net.parameters(), rate), loss, batch, steps, decay, lambda: accuracy() >= target)
+        seconds = self.fit(torch.optim.Adam(net.parameters(), rate, fused=True), loss, batch, steps, decay, lambda: accuracy() >= target)
         return {"Seconds": seconds, "Figure": accuracy()}
 
     def rank(self, width, seed, rate, batch, steps, decay):
@@ -87,7 +87,7 @@ class Peer:
             positive, negative = (s - u) ** 2 - 2 * (1 + w) * s, (s - v) ** 2 + 2 * (1 + w) * s
             return ((1 - p) * y * positive + p * (1 - y) * negative).mean() - p * (1 - p) * w**2
 
-        optimiser = torch.optim.Adam([{"params": [*net.parameters(), u, v]}, {"params": [w], "maximize": True}], rate)
+        optimiser = torch.optim.Adam([{"params": [*net.parameters(), u, v]}, {"params": [w], "maximize": True}], rate, fused=True)
         seconds = self.fit(optimiser, loss, batch, steps, decay)
         return {"Seconds": seconds, "Figure": area(net(self.d["test_x"]).detach()[:, 0], self.d["test_y"] > 0)}
 
@@ -106,7 +106,7 @@ class Peer:
             *_, seen = attack(net, x, y.long(), epsilon, 5, x + epsilon * (2 * torch.rand_like(x) - 1))
             return F.cross_entropy(net(seen), y.long())
 
-        seconds = self.fit(torch.optim.Adam(net.parameters(), rate), loss, batch, steps, decay)
+        seconds = self.fit(torch.optim.Adam(net.parameters(), rate, fused=True), loss, batch, steps, decay)
         return {"Seconds": seconds, "Figure": self.robust_accuracy(net, epsilon)}
 
     def judge(self, width, seed, epsilon, **_):

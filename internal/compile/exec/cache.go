@@ -19,8 +19,6 @@ const (
 	smallValue        = 1 << 12
 	minCostPerElement = 4
 	minShare          = 0.05
-	// From farValue elements on a link is far from the processor, and must cost half as much again.
-	farValue = 1 << 18
 	// In a chain, arithmetic and functions take these shares of their cost alone.
 	fusedArithmetic, fusedFunction = 0.25, 0.6
 	// writeCost is that of writing one element.
@@ -160,8 +158,7 @@ func (p *Program) costByMask() map[Mask]float64 {
 
 func (m *Machine) worthKeeping(v *value) bool {
 	u := &v.use
-	size := float64(v.node.Size())
-	if u.cost < minCostPerElement*size || v.link != nil && size >= farValue && u.cost < 1.5*minCostPerElement*size {
+	if u.cost < minCostPerElement*float64(v.node.Size()) {
 		return false
 	}
 	if v.link != nil && u.whole {

@@ -92,16 +92,16 @@ func Borrow[T kernel.Float](m *Machine, leaf *ir.Node, data []T) {
 		Set(m, leaf, data)
 		return
 	}
-	v.own = v.data
+	m.lent[v] = v.data
 	v.hold(words)
 	m.Touch(v.mask)
 }
 
 // Return gives a leaf back the contents that it had before Borrow, if it has borrowed.
 func (m *Machine) Return(leaf *ir.Node) {
-	if v := m.valueOf(leaf); v.own != nil {
-		v.hold(v.own)
-		v.own = nil
+	if v := m.valueOf(leaf); m.lent[v] != nil {
+		v.hold(m.lent[v])
+		m.lent[v] = nil
 		m.Touch(v.mask)
 	}
 }

@@ -13,6 +13,12 @@ func (n *Node) Respelled(p kernel.Precision) *Node {
 	switch {
 	case isDepthwise(n) && n.Shape[3] >= minRun:
 		return n.byTaps()
+	case n.Op == MulDiv && p == kernel.Single: // if the product overflows, the caller turns to float64
+		return n.Builder().Map(DivZ, n.Builder().Map(MulZ, n.Args[0], n.Args[1]), n.Args[2])
+	case (n.Op == Take || n.Op == Put) && n.Args[1].Constants() != nil:
+		if _, _, inner := table(n); inner >= minRun {
+			return n.byIndex()
+		}
 	case n.Op != MatMul || n.Args[0].Shape[1] < minRun:
 	case n.Args[0].CSR() != nil:
 		if n.Args[0].Op == Const && n.Shape[1:].Size() >= minRun && !n.TransB && (n.Strong || p == kernel.Single) {
@@ -29,6 +35,26 @@ func (n *Node) times() *Op {
 		return MulZ
 	}
 	return Mul
+}
+
+// byIndex is a lookup at constant indices as a gather or a scatter. It returns nil if one is bad.
+func (n *Node) byIndex() *Node {
+	outer, length, inner := table(n)
+	b, index := n.Builder(), make([]int, n.Args[1].Size())
+	for k, v := range n.Args[1].Constants() {
+		i, ok := Position(v, length)
+		if index[k] = i; !ok {
+			return nil
+		}
+	}
+	entries, taken, axis := Shape{outer, length, inner}, Shape{outer, len(index), inner}, 1
+	if outer == 1 {
+		entries, taken, axis = entries[1:], taken[1:], 0
+	}
+	if n.Op == Take {
+		return b.Reshape(b.Emit(Gather, taken, Attr{Axis: axis, Index: index}, b.Reshape(n.Args[0], entries)), n.Shape)
+	}
+	return b.Reshape(b.Emit(Scatter, entries, Attr{Axis: axis, Index: index}, b.Reshape(n.Args[0], taken)), n.Shape)
 }
 
 // byRows is the product of a matrix and a vector, as a sum.

@@ -9,10 +9,10 @@ const (
 	deepestShift = 32
 )
 
-// shifts takes a slice of a sum of pads, which is the transpose of a stencil, into the terms. Each is
+// shifts takes a slice or a pad of a sum of pads, which is the transpose of a stencil, into the terms. Each is
 // then a shifted array, which a fused chain reads in place, and the padded sum is never written.
 func shifts(b ir.Builder, n *ir.Node) *ir.Node {
-	if n.Op != ir.Slice || n.Size() < minShifted || 2*n.Size() <= n.Args[0].Size() {
+	if n.Op != ir.Slice && n.Op != ir.Pad || n.Size() < minShifted || 2*min(n.Size(), n.Args[0].Size()) <= max(n.Size(), n.Args[0].Size()) {
 		return nil
 	}
 	if x := n.Args[0]; x.Op == ir.Add && padded(x, deepestShift) {

@@ -135,9 +135,9 @@ type Loop struct {
 	dims   []int
 	single bool
 	// The places along the last two axes where some view's padding starts or ends, and then their lengths.
-	rowEnds, colEnds []int
-	padded, folds    bool
-	code             *code // nil if it is interpreted
+	rowEnds, colEnds       []int
+	padded, indexed, folds bool
+	code                   *code // nil if it is interpreted
 }
 
 // Library holds loops, so that the like steps of a long computation share one. The zero value is empty.
@@ -185,7 +185,7 @@ func newLoop(c Chain) *Loop {
 	last := len(l.dims) - 1
 	for _, v := range c.Views {
 		v, _ = v.Over(l.dims)
-		l.views, l.padded = append(l.views, v), l.padded || v.Padded()
+		l.views, l.padded, l.indexed = append(l.views, v), l.padded || v.Padded(), l.indexed || v.Axes[last-1].Index != nil
 	}
 	l.rowEnds, l.colEnds = l.ends(last-1), l.ends(last)
 	l.folds = slices.ContainsFunc(l.steps, l.folding)

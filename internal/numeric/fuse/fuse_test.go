@@ -148,7 +148,7 @@ func randomView(random *rand.Rand, shape []int, op Op) (View, int) {
 			own[i] = n + 3
 		case edits[i] == 3 && op == Load && n > 2:
 			own[i] = n - 2
-		case edits[i] == 4 && i < last && shape[last] > 1 && slices.Max(shape) < 100 && !slices.Contains(edits[:i], 4):
+		case edits[i] == 4 && i < last && !slices.Contains(edits[:i], 4):
 			own[i] = 3
 		default:
 			edits[i] = 0

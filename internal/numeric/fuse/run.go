@@ -111,6 +111,11 @@ func (l *Loop) box(f *Frame, rows, col, cols int) int {
 	last, pieces := len(l.dims)-1, l.folds && cols > longRow
 	done := cols
 	switch {
+	case pieces && l.indexed:
+		for done = 0; done+piece <= cols; done += piece {
+			l.box(f, 1, col+done, piece)
+		}
+		return done
 	case pieces:
 		rows, cols, done = cols/piece, piece, cols/piece*piece
 	case l.padded && cols > longRow:

@@ -93,7 +93,7 @@ func (v View) split(shape []int, visit func(i int, a Axis)) bool {
 func (v View) fits(dims []int) bool {
 	last, ok := len(dims)-1, true
 	return v.split(dims, func(i int, a Axis) {
-		ok = ok && (i < last || a.Stride <= 1) && (a.Index == nil || i < last && dims[last] <= longRow)
+		ok = ok && (i < last || a.Stride <= 1) && (a.Index == nil || i < last)
 	}) && ok
 }
 
