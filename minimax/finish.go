@@ -164,9 +164,12 @@ func (r *run) finish(end ending) (*Result, error) {
 
 // violation names the constraint that z violates most, as a clause for a message, or is empty.
 func (r *run) violation(z []float64) string {
-	worst, most := 0, 0.0
+	if len(r.multipliers) == 0 {
+		return ""
+	}
+	worst, most, field := 0, 0.0, r.problem.SharedField(z)
 	for i, m := range r.multipliers {
-		for _, slack := range m.Read(r.problem.SharedField(z)) {
+		for _, slack := range m.Read(field) {
 			if r.constraints[i].Kind == lagrange.Equality {
 				slack = -math.Abs(slack)
 			}
