@@ -92,7 +92,10 @@ func (o *options) fit(ctx context.Context, app *cli.App, m solver.Method, alpha 
 	if run.method, run.variant = m.Name(), "adapted"; alpha == 0 {
 		run.variant = "not adapted"
 	}
-	if run.result, err = app.Solve(ctx, run.method+", "+run.variant, model.problem, s); err != nil {
+	if run.result, err = app.Solve(ctx, run.method+", "+run.variant, model.problem, s); separated(run.result) {
+		app.Printf("The network separates its training images, so its loss falls for ever; training has ended there.\n")
+		run.result.Finished, run.result.Message = true, "the training images are separated"
+	} else if err != nil {
 		return run, err
 	}
 	if run.result.Finished && o.net == conv {
@@ -106,6 +109,13 @@ func (o *options) fit(ctx context.Context, app *cli.App, m solver.Method, alpha 
 	}
 	run.target, err = accuracy(app.Group, run.network, o.target.unseen)
 	return run, err
+}
+
+// separated reports whether a run ended because the gradient died away as the weights grew. The
+// loss then has no minimum, but the classifier is as good as it will be.
+func separated(res *minimax.Result) bool {
+	const vanished = 1e-6
+	return res != nil && res.Status == minimax.Diverged && res.Residual <= vanished
 }
 
 // model is a network's training problem, and the way from its result to a classifier.

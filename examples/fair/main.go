@@ -58,7 +58,7 @@ func example() cli.Example {
 			f.Float64Var(&o.penalty, "rho", 1e-4, "penalty on the weights' squared norm")
 			f.Float64Var(&o.split, "split", 0.2, "`share` of the rows to hold out, if there is no -test")
 		},
-		Run: func(ctx context.Context, a *cli.App) error { return cli.Reword(o.run(ctx, a), cli.InFlags) },
+		Names: cli.TableNames(nil), Run: o.run,
 	}
 }
 
