@@ -36,7 +36,7 @@ func (r *run) appointJudge() {
 			return solver.Verdict{}
 		}
 		v := j.Examine(&asked)
-		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Receding, Escape: v.Escape}
+		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Fading || v.Finding == judge.Receding, Escape: v.Escape}
 	}
 }
 
@@ -63,6 +63,8 @@ func endingOf(v judge.Verdict) ending {
 		return ending{status: Converged, kind: v.Kind, message: v.Reason}
 	case judge.GapClosed:
 		return ending{status: GapClosed, message: v.Reason}
+	case judge.Fading: // a classifier of separable data is of use, so this is no error
+		return ending{status: Stalled, message: v.Reason, final: true}
 	case judge.Infeasible:
 		return ending{status: Infeasible, err: infeasible(v.Reason)}
 	case judge.Unbounded:

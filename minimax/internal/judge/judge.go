@@ -59,7 +59,8 @@ type Finding int
 const (
 	Stationary Finding = iota + 1 // of the Kind that comes with it
 	GapClosed
-	Receding // the run follows a slope that dies away for ever
+	Fading   // the gradient has met the tolerance on a slope that dies away for ever
+	Receding // and the method has followed that slope far beyond
 	Infeasible
 	Unbounded
 )
@@ -116,8 +117,12 @@ func (j *Judge) examine(a *Point) Verdict {
 	}
 	within := a.Residual <= j.Tol
 	// A point that just meets the user's Tol is what was asked for, wherever the slope leads.
-	if within && (j.OwnScale || a.Residual <= slight*j.Tol) && j.trail.endless(j.Problem, a.Z) {
-		return Verdict{Finding: Receding, Reason: "the gradient dies away while z moves on without slowing, so the optimum seems to lie at infinity; bound or regularise the variables, or try another Start"}
+	if far := a.Residual <= farBelow*j.Tol; within && (j.OwnScale || far) && j.trail.endless(j.Problem, a.Z) {
+		v := Verdict{Finding: Fading, Reason: "the gradient dies away while z moves on without slowing, so the optimum seems to lie at infinity; bound or regularise the variables, or try another Start"}
+		if far {
+			v.Finding = Receding
+		}
+		return v
 	}
 	v := Verdict{Finding: Stationary, Reason: "the residual is within the tolerance"}
 	var data *scales // measured only if the tolerance is not the user's
