@@ -8,6 +8,8 @@
 //
 // A chain, in which each step needs the one before, has no two nodes of one form. But in the
 // order in which they were made its nodes repeat with a period, and that becomes a scan.
+//
+// For an analysis that knows no scan, [Unroll] writes one out, and [Shoot] makes its states unknowns.
 package loops
 
 import (

@@ -10,9 +10,11 @@ type policy struct {
 	// the cut, and more than minFill. minCurvedFill holds for a block that is not
 	// affine, whose cut can make a convex function look indefinite.
 	maxGrowth, minFill, minCurvedFill float64
+	// The lowest fewLevels are always weighed, and more while levels times unknowns is within maxSweep.
+	fewLevels, maxSweep int
 }
 
-var cutting = policy{narrow: 4, maxGrowth: 2, minFill: 1 << 11, minCurvedFill: 1 << 17}
+var cutting = policy{narrow: 4, maxGrowth: 2, minFill: 1 << 11, minCurvedFill: 1 << 17, fewLevels: 8, maxSweep: 1 << 19}
 
 // cutEntries is what cutting a row adds to the row's own entries.
 const cutEntries = 3
@@ -53,14 +55,24 @@ func (a *analysis) abbreviate(j *matrix) *matrix {
 	}
 	slices.Sort(b.columns)
 	for i := range j.Rows {
-		minimised := slices.ContainsFunc(j.row(i), func(col int32) bool { return !a.unknowns[col].maximised })
-		a.unknowns = append(a.unknowns, unknown{level: int32(below + 1), maximised: !minimised})
+		a.unknowns = append(a.unknowns, unknown{level: int32(below + 1), maximised: a.allMaximised(j.row(i))})
 	}
 	if below == len(a.levels) {
 		a.levels = append(a.levels, nil)
 	}
 	a.levels[below] = append(a.levels[below], b)
 	return a.identity(j.Rows, b.first)
+}
+
+func (a *analysis) allMaximised(unknowns []int32) bool {
+	return !slices.ContainsFunc(unknowns, func(u int32) bool { return !a.unknowns[u].maximised })
+}
+
+// cutDeepLevels cuts all the levels that would take too long to go through, since each costs a
+// pass over every unknown. A long recurrence so keeps its states, as in multiple shooting.
+func (a *analysis) cutDeepLevels() {
+	kept := min(len(a.levels), max(cutting.fewLevels, cutting.maxSweep/a.size()))
+	a.tied, a.levels = append(a.tied, slices.Concat(a.levels[kept:]...)...), a.levels[:kept]
 }
 
 // chooseCuts takes out of l.rows the unknowns that are better kept, and reports

@@ -6,5 +6,5 @@ import "testing"
 func CutEagerly(t *testing.T, maxGrowth float64) {
 	old := cutting
 	t.Cleanup(func() { cutting = old })
-	cutting = policy{narrow: 1, maxGrowth: maxGrowth}
+	cutting = policy{narrow: 1, maxGrowth: maxGrowth, fewLevels: 2}
 }

@@ -10,6 +10,9 @@
 // When the sum is known, each is either multiplied out or, if that would fill the
 // matrix, cut: it stays, and so does a multiplier λ with the Hessian of λᵀ(Gv − u).
 // The Schur complement onto the variables is the same either way.
+//
+// A long running sum is always cut, as the recurrence uᵢ = uᵢ₋₁ + vᵢ. So are the later steps of
+// any long chain of such unknowns.
 package sparsehess
 
 import (
@@ -26,11 +29,19 @@ type Program struct {
 	F    *ir.Node
 	Vars []*ir.Node
 	// NX is how many of their first elements belong to the minimiser.
-	NX        int
+	NX int
+	// States are further variables of F, whose elements become the first extra unknowns.
+	States    []State
 	Optimizer *passes.Optimizer
 	Machine   *exec.Machine
 	// Poll is called now and then during long work, which it may end by a panic.
 	Poll func()
+}
+
+// State is a variable that is none of the problem's.
+type State struct {
+	Var       *ir.Node
+	Maximised bool
 }
 
 // Hessian is a symmetric matrix whose Schur complement onto its first unknowns, the
@@ -55,6 +66,8 @@ type analysis struct {
 	dim      int
 	unknowns []unknown
 	levels   [][]*block
+	// tied are the blocks in no level, which are cut whole.
+	tied []*block
 }
 
 // New analyses a function. It returns nil if the Hessian needs too much memory or
@@ -67,31 +80,44 @@ func New(p Program) (h *Hessian) {
 		}
 	}()
 	a := &analysis{algebra: &algebra{budget: budget{poll: p.Poll}}}
-	seeds := make([]*ir.Node, len(p.Vars))
-	for i, v := range p.Vars {
+	vars, own := slices.Clone(p.Vars), 0
+	for _, v := range vars {
+		own += v.Size()
+	}
+	for _, s := range p.States {
+		vars = append(vars, s.Var)
+	}
+	seeds := make([]*ir.Node, len(vars))
+	for i, v := range vars {
 		seeds[i] = v.Rule().Hole(v)
 		a.ops.Set(seeds[i], &linearOp{node: seeds[i]})
 		a.dim += v.Size()
 	}
-	all := terms(p.F, p.Vars, seeds)
+	all := terms(p.F, vars, seeds)
 	if p.Poll(); p.F.Graph.Err() != nil {
 		return nil
 	}
 	ops, all := a.link(all)
 	coefficients := a.findCoefficients(ops, p)
-	a.work = workLimit(p.F, a.dim, !slices.ContainsFunc(coefficients, func(c *coefficient) bool { return c.on == onVariables }))
+	a.work = workLimit(p.F, own, !slices.ContainsFunc(coefficients, func(c *coefficient) bool { return c.on == onVariables }))
 	a.foresee(ops)
 	program := evaluate(coefficients, p.Machine)
-	for i, v := range p.Vars {
+	var maximised []bool
+	for i, v := range vars {
 		if seed := a.ops.Get(seeds[i]); seed.readers > 0 {
 			seed.jacobian = a.identity(v.Size(), len(a.unknowns))
 		}
 		for range v.Size() {
-			a.unknowns = append(a.unknowns, unknown{maximised: len(a.unknowns) >= p.NX})
+			side := len(a.unknowns) >= p.NX
+			if i >= len(p.Vars) {
+				side = p.States[i-len(p.Vars)].Maximised
+				maximised = append(maximised, side)
+			}
+			a.unknowns = append(a.unknowns, unknown{maximised: side})
 		}
 	}
-	lower, maximised := a.finish(a.resolve(a.addTerms(all)))
-	h = &Hessian{Lower: lower.CSR, Constant: lower.on != onVariables, Maximised: maximised}
+	lower, cut := a.finish(a.resolve(a.addTerms(all)))
+	h = &Hessian{Lower: lower.CSR, Constant: lower.on != onVariables, Maximised: append(maximised, cut...)}
 	if lower.on != fixed {
 		h.coefficients = program
 		h.schedule(lower)
@@ -105,6 +131,9 @@ func (a *analysis) foresee(ops []*linearOp) {
 	trial.afford(float64(a.dim))
 	for _, op := range ops {
 		trial.afford(op.node.Shape.Elements())
+		if op.recurs() {
+			continue
+		}
 		for _, in := range op.operands {
 			count := op.entries(in).Count
 			trial.spend(count, count)
@@ -116,7 +145,7 @@ func (a *analysis) foresee(ops []*linearOp) {
 // multiplied out.
 func (a *analysis) finish(parts []part) (lower *matrix, maximised []bool) {
 	size := a.dim
-	if len(a.levels) > 0 {
+	if len(a.unknowns) > a.dim {
 		place := make([]int32, a.size())
 		for u := range a.dim {
 			place[u] = int32(u)

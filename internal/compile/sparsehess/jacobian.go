@@ -16,6 +16,8 @@ func (a *analysis) jacobian(op *linearOp) *matrix {
 		j = a.jacobian(op.same)
 	case op.node.Op.Alias:
 		j = a.jacobian(op.operands[0].linearOp)
+	case op.recurs():
+		j = a.running(op.node, a.jacobian(op.operands[0].linearOp))
 	default:
 		if op.node.Op.Elementwise() {
 			j = a.sum(op)

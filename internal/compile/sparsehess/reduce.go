@@ -50,6 +50,13 @@ func (a *analysis) gather(parts []part) (sums []*matrix) {
 // resolve reduces the levels from the top down. An entry that no lower level can
 // touch is set aside, so that a long recurrence does not carry it along.
 func (a *analysis) resolve(parts []part) (settled []part) {
+	if a.cutDeepLevels(); a.tied != nil {
+		l := a.newLevel(a.tied)
+		for _, u := range l.unknowns {
+			l.rows[u], a.unknowns[u].cut = -1, true
+		}
+		parts = append(parts, a.ties(l)...)
+	}
 	open := func(u int32) bool { return int(u) >= a.dim && int(u) < len(a.unknowns) && !a.unknowns[u].cut }
 	for depth, blocks := range slices.Backward(a.levels) {
 		if parts = a.reduce(parts, blocks); depth == 0 {

@@ -54,6 +54,11 @@ func TestStructure(t *testing.T) {
 		}, true, 0, 140},
 		"row times data": {func(b *builder) node { return b.variable(100).MatMul(b.dense(100, 10)).NormPow(2) }, true, 20, 1130},
 		"rollout":        {func(b *builder) node { return b.rollout(60) }, true, 24, 360 * 361 / 4},
+		"running sum":    {func(b *builder) node { return b.variable(100).CumSum(0).Dot(b.variable(100)) }, true, 200, 800},
+		"running sums, curved": {func(b *builder) node {
+			return b.variable(2, 40, 2).Sin().CumSum(1).CumSum(1).Scale(0.02).Exp().Sum()
+		}, false, 640, 1800},
+		"short running sums": {func(b *builder) node { return b.variable(500, 4).CumSum(1).NormPow(2) }, true, 0, 5000},
 		"one dense row": {func(b *builder) node {
 			data := make([]float64, 100*100)
 			copy(data, b.normal(100))
@@ -117,7 +122,6 @@ func TestCutsOfAConvexConcaveFunctionAreQuasiDefinite(t *testing.T) {
 func TestHopelessGraphsAreRefused(t *testing.T) {
 	for name, f := range map[string]func(b *builder) node{
 		"network": func(b *builder) node { return b.network(5000, 200, 100) },
-		"cumsum":  func(b *builder) node { return b.variable(1e5).CumSum(0).NormPow(2) },
 		"softmax": func(b *builder) node { return b.variable(1e5).LogSumExp() },
 		"slower than dense": func(b *builder) node {
 			return b.dense(5000, 40).MatMul(b.variable(40, 10)).LogSumExp(1).Sum()
