@@ -61,6 +61,7 @@ func (r *Run) choose() (plugin, string) {
 	descends := boxed(r.info) && r.info.NX > 0 && (r.info.NY == 0 || !r.convex && r.concave)
 	rows := []row{
 		{pdhg, func() bool { return !small && monotone && r.regularised() }, "the problem is quadratic, and each unknown is bounded or has curvature"},
+		{lbfgs, r.shooting, "the problem minimises over a box, through a long recurrence"},
 		{interiorPoint, func() bool { return r.structured() && r.factorCost() <= cheap }, "the problem has constraints, kinks or a sparse Hessian, and is cheap to factorise"},
 		{pdhg, func() bool { return !small && monotone && !r.plain() && r.smooth() }, "the problem looks convex-concave, and is costly to factorise"},
 		{lbfgs, func() bool { return descends && (r.network() || !small && (!r.info.Kinked || !r.smooth())) }, "the problem comes down to minimising P(x) = max_y f in many unknowns"},

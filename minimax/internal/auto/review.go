@@ -82,7 +82,7 @@ func (r *Run) review(z []float64) error {
 func (r *Run) behind() bool {
 	switch s := r.stage; s.plugin {
 	case pdhg:
-		return s.steps == trial || s.steps == trial/3 && s.least > onCourse*r.firstResidual
+		return s.steps == trial || s.steps == trial/3 && s.least > onCourse*r.firstResidual || s.steps == briefTrial && r.arrow()
 	case lbfgs:
 		return s.steps == trial
 	case factorising:

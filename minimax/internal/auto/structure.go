@@ -27,6 +27,14 @@ func (r *Run) plain() bool { return !r.info.Constrained() && !r.info.Kinked }
 func (r *Run) lifts() bool  { return r.info.Kinked && r.p.Lifted() != nil }
 func (r *Run) smooth() bool { return !r.info.Kinked || r.lifts() && !r.p.Lifted().Info().Kinked }
 
+// unkinked is the lifted problem, if there is one.
+func (r *Run) unkinked() solver.Problem {
+	if r.lifts() {
+		return r.p.Lifted()
+	}
+	return r.p
+}
+
 // constrained reports whether the problem has constraints besides its sets.
 func (r *Run) constrained() bool {
 	return slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.Dual })
@@ -44,14 +52,21 @@ func (r *Run) structured() bool {
 	return r.constrained() || (!r.plain() || r.tried != 0) && !r.network() && r.smooth()
 }
 
+// shooting reports whether the problem is a large smooth minimisation over a box, whose Hessian is
+// sparse only in more extra unknowns than it has of its own, as that of a recurrence is.
+func (r *Run) shooting() bool {
+	if proxnewton.Small(r.info) || r.plain() || r.info.Kinked || r.network() || r.info.NY > 0 || !boxed(r.info) {
+		return false
+	}
+	h := r.p.SparseHessian()
+	return h != nil && !h.Constant() && len(h.Extra()) > r.info.NX
+}
+
 // regularised reports whether the game is a constrained quadratic in which some unknowns
 // have curvature of their own, and all the others are bounded: a lasso, a support vector
 // machine or a denoising problem. Products alone then solve it quickly, as a rule.
 func (r *Run) regularised() bool {
-	game := r.p
-	if r.lifts() {
-		game = r.p.Lifted()
-	}
+	game := r.unkinked()
 	info := game.Info()
 	if !info.Constrained() || info.Kinked || game.SparseHessian() == nil || !game.SparseHessian().Constant() {
 		return false
@@ -59,11 +74,15 @@ func (r *Run) regularised() bool {
 	n := info.NX + info.NY
 	ptr, idx, values := game.SparseHessian().At(make([]float64, n)).Raw()
 	curved := make([]bool, len(ptr)-1)
-	for i := range n {
+	for i := range curved {
 		curved[i] = values[ptr[i+1]-1] != 0
 	}
-	for _, j := range idx[ptr[n]:] { // an extra unknown carries the curvature of those that it is tied to
-		curved[j] = true
+	for i := len(curved) - 1; i >= n; i-- { // an extra unknown passes its curvature to those that it is tied to
+		if row := idx[ptr[i]:ptr[i+1]]; slices.ContainsFunc(row, func(j int32) bool { return int(j) >= n && curved[j] }) {
+			for _, j := range row {
+				curved[j] = true
+			}
+		}
 	}
 	for _, b := range info.Blocks {
 		if slices.Contains(curved[b.Lo:b.Hi], false) && !bounded(b) {
@@ -71,6 +90,32 @@ func (r *Run) regularised() bool {
 		}
 	}
 	return slices.Contains(curved, true)
+}
+
+// arrow reports whether the Hessian has long rows or recurrences, which slow a first-order method the
+// more the larger it is, and yet its factors have next to no fill. It orders only a thin matrix.
+func (r *Run) arrow() bool {
+	game := r.unkinked()
+	h := game.SparseHessian()
+	if h == nil || !h.Constant() {
+		return false
+	}
+	ptr, idx, _ := h.At(make([]float64, game.Info().NX+game.Info().NY)).Raw()
+	degrees := make([]int, len(ptr)-1)
+	if len(idx) > thinRow*len(degrees) {
+		return false
+	}
+	for i := range degrees {
+		degrees[i] += ptr[i+1] - ptr[i]
+	}
+	for _, j := range idx {
+		degrees[j]++
+	}
+	if len(h.Extra()) == 0 && float64(slices.Max(degrees)) <= math.Sqrt(float64(len(idx))) || r.analyse().err != nil {
+		return false
+	}
+	flops, entries := r.analyse().run.Cost()
+	return flops <= noFill*entries
 }
 
 func bounded(b solver.Block) bool {

@@ -6,6 +6,8 @@ const (
 	maxSmoothed = 2000 // the most unknowns for smoothing, which takes some hundred dense factorisations
 	cheapFlops  = 1e9  // a factorisation is cheap below this cost,
 	cheapFill   = 2000 // or this one for each entry of the matrix: that of some dozens of products
+	noFill      = 20   // operations for each entry at which it costs about one product
+	thinRow     = 8    // the mean length of a row up to which that may be so
 	sparseRow   = 50   // without constraints or kinks, the matrix must also have rows this short
 	maxFlops    = 2e11 // some seconds' work
 )
@@ -20,6 +22,7 @@ const (
 // When a stage ends.
 const (
 	trial       = 60   // steps of PDHG or L-BFGS that take as long as a run of cheap factorisations
+	briefTrial  = 3    // or of factorisations with no fill
 	secondTrial = 100  // steps of a second opinion on a run that diverged
 	newtonTrial = 150  // steps of proximal Newton before the interior-point method has its turn
 	maxRestarts = 30   // of a game with two losses
