@@ -73,11 +73,12 @@ func (r *conic) advance() error {
 		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
 	}
 	distance := r.distance()
+	swift := distance < swiftFall*r.progress.Mark
 	if !r.centring {
 		r.progress.Observe(distance)
 	}
 	if len(r.blocks) > 0 {
-		return r.approach(distance)
+		return r.approach(distance, swift)
 	}
 	if distance <= firstPolish {
 		r.offerPoint()
@@ -97,18 +98,19 @@ func (r *conic) advance() error {
 	return nil
 }
 
-// approach ends a run with semidefinite blocks, which has no polishing. Its last steps keep near the
-// central path, where the error is of the order of the gap and not of its root.
-func (r *conic) approach(distance float64) error {
+// approach ends a run with semidefinite blocks, which has no polishing. If the path ends swiftly, the
+// last steps only return to it, where the error is of the order of the gap and not of its root. If
+// not, the solution is degenerate, and a linear program ends as soon as the judge allows.
+func (r *conic) approach(distance float64, swift bool) error {
 	if distance <= firstPolish && distance <= 2*r.bestMisfit {
 		r.best, r.bestMisfit = append(r.best[:0], r.at.w...), min(distance, r.bestMisfit)
 	}
 	last, centred := r.lastResidual, r.centring
-	if r.centring = false; distance <= nearEnd {
+	if r.centring = false; distance <= nearEnd || distance <= firstPolish && !swift {
 		r.lastResidual = r.p.Residual(r.feasible(r.at.w))
-		r.centring = !centred || r.lastResidual < last/2
+		r.centring = !centred && swift || centred && r.lastResidual < last/2
 		// With curvature the point is still worth improving once its value is right.
-		if r.lastResidual <= r.p.Info().Tol || !r.centring && r.bilinear && r.accepted(r.at.w) {
+		if r.lastResidual <= r.p.Info().Tol && distance <= nearEnd || !r.centring && r.bilinear && r.accepted(r.at.w) {
 			r.best, r.done = append(r.best[:0], r.at.w...), true
 		}
 	}
@@ -135,6 +137,7 @@ const (
 	nearEnd      = 1e-10
 	lastDistance = 1e-14
 	lastPatience = 4
+	swiftFall    = 0.4 // of the distance in one step
 )
 
 // sizeLoose gives a unit to each bounded unknown of a quadratic game that ∇²Φ leaves

@@ -109,19 +109,22 @@ func (j *Judge) constants() []float64 {
 // holds is the test. The first part is absolute, and the others do not depend on the units
 // of the objective, of a constraint or of a variable.
 func (b *balance) holds(tol float64, s *scales) bool {
-	b.measureAsMatrices()
+	if b.measureAsMatrices() { // with no interior, feasibility improves no faster than the gap
+		tol *= closedGap
+	}
 	return b.small(tol) && b.removable(s) && (s.gradient == 0 || b.work() <= slight*s.span)
 }
 
 // measureAsMatrices measures the variables by the largest of them, and the multipliers likewise, if
-// one is semidefinite. That cone mixes its coordinates, and a degenerate face of it can be found
+// one is semidefinite, and reports whether one is.
+// That cone mixes its coordinates, and a degenerate face of it can be found
 // only to the root of the precision. The forces' work still has to be slight.
-func (b *balance) measureAsMatrices() {
+func (b *balance) measureAsMatrices() bool {
 	if !slices.ContainsFunc(b.p.Info().Blocks, func(v solver.Block) bool {
 		_, ok := set.DescribePSD(v.Set, v.Hi-v.Lo)
 		return ok
 	}) {
-		return
+		return false
 	}
 	size := map[bool]float64{}
 	for _, v := range b.p.Info().Blocks {
@@ -130,6 +133,7 @@ func (b *balance) measureAsMatrices() {
 	for _, v := range b.p.Info().Blocks {
 		linalg.Fill(b.extent[v.Lo:v.Hi], size[v.Dual])
 	}
+	return true
 }
 
 // small reports whether each force is within tol, but for the last digits of the point.
