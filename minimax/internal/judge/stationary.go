@@ -116,9 +116,8 @@ func (b *balance) holds(tol float64, s *scales) bool {
 }
 
 // measureAsMatrices measures the variables by the largest of them, and the multipliers likewise, if
-// one is semidefinite, and reports whether one is.
-// That cone mixes its coordinates, and a degenerate face of it can be found
-// only to the root of the precision. The forces' work still has to be slight.
+// one is semidefinite, and reports whether one is. Rounding hides a degenerate face of that cone. So
+// the test becomes that of a conic program: the sets can bear the forces, whose work is slight.
 func (b *balance) measureAsMatrices() bool {
 	if !slices.ContainsFunc(b.p.Info().Blocks, func(v solver.Block) bool {
 		_, ok := set.DescribePSD(v.Set, v.Hi-v.Lo)
@@ -191,7 +190,7 @@ func (b *balance) removable(s *scales) bool {
 // allowance would move z by doubt. Where a set mixes coordinates they share that step, and the
 // given share of the force that the set bears is allowed too.
 func (b *balance) explained(allowed, doubt []float64, share float64) bool {
-	doubt = floats.AddScaledTo(make([]float64, len(doubt)), doubt, math.Sqrt(slight), b.extent)
+	doubt = floats.AddTo(make([]float64, len(doubt)), doubt, b.extent)
 	pushed, excused := slices.Clone(b.z), make([]float64, len(b.z))
 	for g := range b.p.Groups {
 		limit := b.felt(g, allowed)
@@ -237,8 +236,12 @@ func (b *balance) felt(g geometry.Group, v []float64) (size float64) {
 func (b *balance) work() (gain float64) {
 	pushed := slices.Clone(b.z)
 	for g := range b.p.Groups {
+		size := g.Norm(b.z)
+		if !b.constraint[g.First] {
+			size = max(size, b.extent[g.First])
+		}
 		if force := cmp.Or(b.felt(g, b.force), g.Norm(b.force)); force > 0 {
-			g.Axpy(pushed, -g.Norm(b.z)/force, b.force)
+			g.Axpy(pushed, -size/force, b.force)
 		}
 	}
 	b.p.Project(pushed)
