@@ -81,6 +81,11 @@ func LoadLinear(path string) (Linear, error) {
 		if len(intercept) != 1 {
 			return Linear{}, fmt.Errorf(`models: %s is not a linear model: version 2 needs one "intercept"`, path)
 		}
+		for _, name := range []string{"positive", "negative", "schema"} {
+			if a, ok := arrays[name]; !ok || unpackWhole[byte](a) == nil {
+				return Linear{}, fmt.Errorf("models: %s is damaged: version 2 needs the bytes of %q", path, name)
+			}
+		}
 		l.Intercept = intercept[0]
 		l.Positive, l.Negative = string(unpackWhole[byte](arrays["positive"])), string(unpackWhole[byte](arrays["negative"]))
 		if schema := arrays["schema"]; len(schema.Data) > 0 {

@@ -2,6 +2,7 @@ package npy
 
 import (
 	"archive/zip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -27,6 +28,9 @@ func NewArchive(src io.ReaderAt, size int64) (*Archive, error) {
 	}
 	a := &Archive{files: map[string]*zip.File{}, size: size}
 	for _, f := range z.File {
+		if renamed(src, f) {
+			return nil, fmt.Errorf("the archive is damaged: its directory lists %q, and that member has another name; copy the file again", f.Name)
+		}
 		name, ok := strings.CutSuffix(f.Name, ".npy")
 		if !ok {
 			continue
@@ -40,6 +44,32 @@ func NewArchive(src io.ReaderAt, size int64) (*Archive, error) {
 		return nil, errors.New("this zip archive holds no NumPy arrays, and is not one table; unpack it and name a file, or export a spreadsheet as CSV")
 	}
 	return a, nil
+}
+
+// renamed reports whether a member's own header gives another name than the directory does. No
+// checksum covers either, and package zip reads only the directory's.
+func renamed(src io.ReaderAt, f *zip.File) bool {
+	const (
+		signature             = "PK\x03\x04"
+		fixed, nameAt, tailAt = 30, 26, 28 // a header's length, and where it has those of the name and of what follows
+		longestTail           = 1 << 10    // far above what any writer adds
+	)
+	end, err := f.DataOffset()
+	if err != nil {
+		return false // Open reports it
+	}
+	before := make([]byte, min(end, int64(fixed+len(f.Name)+longestTail)))
+	if _, err := src.ReadAt(before, end-int64(len(before))); err != nil {
+		return false
+	}
+	for start := len(before) - fixed; start >= 0; start-- {
+		header := before[start:]
+		name, tail := int(binary.LittleEndian.Uint16(header[nameAt:])), int(binary.LittleEndian.Uint16(header[tailAt:]))
+		if string(header[:len(signature)]) == signature && fixed+name+tail == len(header) {
+			return string(header[fixed:fixed+name]) != f.Name
+		}
+	}
+	return false
 }
 
 // Names returns the names of the arrays, sorted.
