@@ -21,8 +21,8 @@ var layers = [][]string{
 	{"sparse", "collective"},
 	{"internal/compile"},
 	{"graph", "ad", "datasets", "internal/compile/graphtest"}, // graphtest builds graphs for tests
-	{"minimax"},
-	{"models", "graph/bridge"}, // the bridge makes a minimax.Problem
+	{"minimax", "internal/onnxops"},
+	{"models", "graph/bridge", "graph/onnx"}, // these two hand variables to minimax
 	{"examples"},
 }
 
@@ -172,6 +172,20 @@ func TestCoreLinksNeitherGorgoniaNorPlotting(t *testing.T) {
 		g.follow(core, func(name, chain string) bool {
 			for _, used := range g[name].outside {
 				if inFolder(used, "gorgonia.org", "gonum.org/v1/plot") {
+					t.Errorf("%s → %s", chain, used)
+				}
+			}
+			return true
+		})
+	}
+}
+
+func TestOnlyONNXNeedsProtobuf(t *testing.T) {
+	g := readImports(t)
+	for _, core := range []string{"graph", "ad", "minimax"} {
+		g.follow(core, func(name, chain string) bool {
+			for _, used := range g[name].outside {
+				if inFolder(used, "google.golang.org/protobuf") {
 					t.Errorf("%s → %s", chain, used)
 				}
 			}

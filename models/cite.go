@@ -17,6 +17,8 @@ func calledAs(op string) site { return site{ir.Caller(op, 2)} }
 
 func inner(n *graph.Node) *ir.Node { return (*ir.Handle)(n).Node() }
 
+func outer(n *ir.Node) *graph.Node { return (*graph.Node)(n.Handle()) }
+
 func failed(n *graph.Node) bool { return ir.Bad(inner(n)) }
 
 func (s site) builder(g *graph.Graph) ir.Builder {

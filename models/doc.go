@@ -8,5 +8,6 @@
 // afterwards.
 //
 // For a network of your own, chain each [Layer] in a [Network], and give its output
-// to a loss such as [CrossEntropy].
+// to a loss such as [CrossEntropy]. [Trained] and [Capture] turn what was trained into a
+// [Predictor], which serves predictions and is saved as NumPy arrays or as ONNX.
 package models

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/saddle-go/saddle/graph"
+	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/minimax"
 )
 
@@ -19,19 +20,28 @@ type Network struct {
 	stages []stage         // with the starting values
 	nodes  [][]*graph.Node // each stage's parameters: variables, or constants if it is frozen
 	frozen []bool
+	uses   []use
 	used   bool        // Apply or Vars has handed out the parameters
 	failed *graph.Node // of a mistake in NewNetwork
+}
+
+// use is one call of Apply.
+type use struct {
+	input, output *graph.Node
+	statistics    map[string][]*graph.Node // as in a pass
 }
 
 // stage is a layer in its place.
 type stage struct {
 	layerSpec
 	output []int       // the shape of a sample after it
-	shapes [][]int     // of the weights and the bias, if it has them
+	shapes [][]int     // of its parameters, if it has any
 	values [][]float64 // likewise; replaced, but never written to
 }
 
-func (s stage) parameterName(i int) string { return s.Name + [...]string{"_weights", "_bias"}[i] }
+func (s stage) parameterName(i int) string {
+	return s.Name + [...]string{weights: "_weights", bias: "_bias", mean: "_mean", variance: "_variance"}[i]
+}
 
 // arrange checks layers on samples of a shape, and returns them without values.
 func arrange(input []int, layers []layerSpec) ([]stage, error) {
@@ -39,10 +49,15 @@ func arrange(input []int, layers []layerSpec) ([]stage, error) {
 		return nil, fmt.Errorf("the input has shape %s; give the lengths of one sample, each at least 1, that fit in memory", text(input))
 	}
 	stages, named := make([]stage, len(layers)), map[string]bool{"": true}
+	var waiting [][]int // the shapes of what waits in a pass
+	number := 0
 	for i, l := range layers {
+		if l.Kind != rewind && l.Kind != join {
+			number++
+		}
 		s := stage{layerSpec: l, shapes: l.parameters(input)}
 		if s.shapes != nil && named[l.Name] {
-			return nil, fmt.Errorf("layer %d (%v) needs a name that no other layer has", i+1, l)
+			return nil, fmt.Errorf("layer %d (%v) needs a name that no other layer has", number, l)
 		}
 		var refused error
 		err := rehearse(func(g *graph.Graph) {
@@ -50,15 +65,27 @@ func arrange(input []int, layers []layerSpec) ([]stage, error) {
 			for k, shape := range s.shapes {
 				parameters = append(parameters, g.Var(s.parameterName(k), shape...))
 			}
-			var y *graph.Node
-			y, refused = l.apply(g.Var("input", slices.Concat([]int{1}, input)...), parameters)
+			var (
+				y  *graph.Node
+				at pass
+			)
+			if last := len(waiting) - 1; last >= 0 {
+				at.waiting, waiting = []*graph.Node{g.Var("waiting", waiting[last]...)}, waiting[:last]
+			}
+			y, refused = l.apply(g.Var("input", slices.Concat([]int{1}, input)...), parameters, &at)
 			s.output = y.Shape()
+			for _, n := range at.waiting {
+				waiting = append(waiting, n.Shape())
+			}
 		})
 		if err = errors.Join(refused, err); err != nil {
-			return nil, fmt.Errorf("layer %d (%v), given one sample of shape %s: %w", i+1, l, text(input), err)
+			return nil, fmt.Errorf("layer %d (%v), given one sample of shape %s: %w", number, l, text(input), err)
 		}
 		s.output = s.output[1:]
 		stages[i], input, named[l.Name] = s, s.output, true
+	}
+	if len(waiting) > 0 {
+		return nil, errors.New("a residual block has no end")
 	}
 	return stages, nil
 }
@@ -67,11 +94,8 @@ func arrange(input []int, layers []layerSpec) ([]stage, error) {
 // {784} or {28, 28, 3}. Weights start as draws from N(0, 1/inputs), fixed by the seed and
 // the layer's name, and biases at 0. A mistake is kept in g, as any building mistake is.
 func NewNetwork(g *graph.Graph, input []int, seed uint64, layers ...Layer) *Network {
-	at, specs := calledAs("NewNetwork"), make([]layerSpec, len(layers))
-	for i, l := range layers {
-		specs[i] = l.spec
-	}
-	stages, err := arrange(input, specs)
+	at := calledAs("NewNetwork")
+	stages, err := arrange(input, flattened(layers))
 	if g == nil {
 		err = g.Err()
 	}
@@ -95,12 +119,17 @@ func (s site) place(g *graph.Graph, input []int, stages []stage, frozen bool) *N
 
 func (n *Network) declare(i int) {
 	s := n.stages[i]
-	n.nodes[i] = make([]*graph.Node, len(s.shapes))
+	n.nodes[i] = nil
 	for k, shape := range s.shapes {
+		var attr ir.Attr
+		if k <= bias {
+			attr.Name = s.parameterName(k)
+		}
 		if n.frozen[i] {
-			n.nodes[i][k] = n.graph.Const(s.values[k], shape...)
-		} else {
-			n.nodes[i][k] = n.made.leaf(n.graph.Var(s.parameterName(k), shape...))
+			attr.Data = &ir.Data{Dense: s.values[k]}
+			n.nodes[i] = append(n.nodes[i], outer(n.made.builder(n.graph).Emit(ir.Const, shape, attr)))
+		} else if k <= bias {
+			n.nodes[i] = append(n.nodes[i], n.made.leaf(n.graph.Var(attr.Name, shape...)))
 		}
 	}
 }
@@ -133,9 +162,9 @@ func (n *Network) Apply(x *graph.Node) *graph.Node {
 		return at.failf(n.graph, "the network takes samples of shape %s or rows of %d values, and its input has shape %s; the first axis must run over the samples", text(n.input), elements(n.input), text(shape))
 	}
 	n.used = true
-	y := reshaped(x, n.input)
+	y, run := reshaped(x, n.input), &pass{statistics: map[string][]*graph.Node{}}
 	for i, s := range n.stages {
-		next, err := s.apply(y, n.nodes[i])
+		next, err := s.apply(y, n.nodes[i], run)
 		if err != nil {
 			return at.failf(n.graph, "layer %d (%v): %w", i+1, s.layerSpec, err)
 		}
@@ -143,6 +172,7 @@ func (n *Network) Apply(x *graph.Node) *graph.Node {
 			return y
 		}
 	}
+	n.uses = append(n.uses, use{x, y, run.statistics})
 	return at.claim(y, x)
 }
 
@@ -186,8 +216,11 @@ func (n *Network) Load(from *Predictor, names ...string) error {
 	if err != nil {
 		return fmt.Errorf("models: Load: %w", err)
 	}
-	if from == nil || from.input == nil {
+	if from.empty() {
 		return errEmptyPredictor
+	}
+	if !from.chain {
+		return errors.New("models: Load: the predictor is not a chain of named layers; put its .onnx file into the graph with package graph/onnx")
 	}
 	stages := slices.Clone(n.stages)
 	for _, i := range chosen {
