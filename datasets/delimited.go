@@ -9,7 +9,8 @@ import (
 
 func readDelimited(lines *textfile.Lines, comments []textfile.Line, o *Options) (*draft, error) {
 	opts := &delimited.Options{
-		Choice: o.choice(), WordLabels: o.WordLabels, HeaderLine: o.HeaderLine, Delimiter: o.Delimiter, Decimal: o.Decimal,
+		Choice: o.choice(), WordLabels: o.WordLabels, KeepCase: o.KeepCase, RowNames: o.RowNames,
+		HeaderLine: o.HeaderLine, Delimiter: o.Delimiter, Decimal: o.Decimal,
 		Limits: quota.Limits(o.Limits), Share: quota.ShareOf(o.Group),
 		Comments: comments, Encode: o.Encode || len(o.Categorical) > 0, Categorical: o.Categorical,
 	}
@@ -34,7 +35,7 @@ func readDelimited(lines *textfile.Lines, comments []textfile.Line, o *Options) 
 	if err != nil {
 		return nil, err
 	}
-	t := Table{X: newDense(len(labels), len(d.Roles.Features), data), Features: d.Roles.FeatureNames()}
+	t := Table{X: newDense(len(labels), len(d.Roles.Features), data), Features: d.Roles.FeatureNames(), RowNames: d.RowNames}
 	var coding []delimited.Column
 	if opts.Encode {
 		all := d.Coding()

@@ -48,3 +48,10 @@ func ExampleLoadImages() {
 	// (2, 28, 28) [1 7]
 	// 2 784
 }
+
+func ExampleOptionNames() {
+	_, err := datasets.Load("testdata/fruit.csv", &datasets.Options{HeaderLine: -1, Label: "kind"})
+	fmt.Println(datasets.OptionNames{"HeaderLine": "--header"}.Explain(err))
+	// Output:
+	// datasets: testdata/fruit.csv: no column is named "kind", as no header was found; give its position, or set --header
+}

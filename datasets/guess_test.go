@@ -101,7 +101,7 @@ func TestCodingOutlivesTheTrainingFile(t *testing.T) {
 	onRanks(3, func(g collective.Group) {
 		equal(t, "on ranks", string(must(must(Load(path, &Options{Encode: true, Group: g})).Schema())), string(schema))
 	})
-	fresh := must(Load(write(t, "town,age\nROME,\n,\nBern,5\n,\n"), &Options{Like: must(FromSchema(schema)), NoLabels: true}))
+	fresh := must(Load(write(t, "town,age\nROME,\nNA,\nBern,5\n,\n?,?\n"), &Options{Like: must(FromSchema(schema)), NoLabels: true}))
 	if got := fresh.X.At(0, 0); got < 1-1e-12 || got > 1+1e-12 || !strings.Contains(fmt.Sprint(fresh.Notes), "bern") {
 		t.Errorf("a gap became %v, with the notes %q", got, fresh.Notes)
 	}

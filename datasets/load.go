@@ -56,20 +56,23 @@ func readTable(path string, o *Options) (*draft, error) {
 	defer src.Close()
 	switch src.Kind {
 	case source.Text:
-		return readText(src, o)
+		return readText(path, src, o)
 	case source.Tar, source.Picture:
 		return nil, remedy.Errorf("this is an image or a tar archive, not a table").Try("use {LoadImages}").Try("unpack the archive")
 	}
 	return readArrayTable(src, o)
 }
 
-func readText(src *source.File, o *Options) (*draft, error) {
+func readText(path string, src *source.File, o *Options) (*draft, error) {
 	lines, err := textfile.NewLines(src, o.Encoding, o.Limits.LineBytes)
 	if err != nil {
 		return nil, err
 	}
 	if sparsefile.IsMarket(lines) {
 		return readMarket(lines, o)
+	}
+	if sparsefile.LacksBanner(path, lines) {
+		return nil, errors.New(`a Matrix Market file needs a banner; add a first line such as "%%MatrixMarket matrix coordinate real general", or rename the file if it is a plain table`)
 	}
 	const mostComments = 10
 	var comments []textfile.Line

@@ -36,6 +36,12 @@ type Options struct {
 	// WordLabels reads every label of delimited text as a word, even one that
 	// looks like a number or a missing value, and keeps Yes and yes apart.
 	WordLabels bool
+	// KeepCase keeps apart the labels and the categories of delimited text that
+	// differ only in case, such as AA, Aa and aa. An ARFF file needs no option.
+	KeepCase bool
+	// RowNames reads a first column of words or dates, or an index, into
+	// Table.RowNames. A first column of numbers is a feature as usual.
+	RowNames bool
 	// Ignore lists columns of delimited text to leave out, each by its name or
 	// by its position from "1".
 	Ignore []string

@@ -24,6 +24,8 @@ type Table struct {
 	Y []float64
 	// Features names the columns of X, or is nil when the file has no header.
 	Features []string
+	// RowNames names the rows of X as Load returns it, or is nil. See Options.RowNames.
+	RowNames []string
 	// Classes is nil unless the labels are words. Then it holds them, sorted,
 	// and row i has the label Classes[int(Y[i])].
 	Classes []string

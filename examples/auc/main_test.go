@@ -108,7 +108,7 @@ func TestWordsAndGapsReachPredictions(t *testing.T) {
 		}
 		text += age + "," + job + "," + outcome + "\n"
 	}
-	dir, train, fresh := t.TempDir(), write(t, text), write(t, "job,age\npilot,60\nCook,\n,\nsmith,30\n")
+	dir, train, fresh := t.TempDir(), write(t, text), write(t, "job,age\npilot,60\nCook,\n,\nNA,NA\nsmith,30\n")
 	saved, first, second := filepath.Join(dir, "model.npz"), filepath.Join(dir, "first.csv"), filepath.Join(dir, "second.csv")
 	trained := execute(t, 2, "-train", train, "-positive", "=1+1", "-scale", "standard", "-save", saved, "-predict", fresh, "-out", first)
 	var out, notes bytes.Buffer

@@ -24,11 +24,9 @@ var example = cli.Example{
 	About: "Solves a zero-sum game. Each entry is what the row player pays the column player:\nthe row player minimises, and the column player maximises.",
 	Plot:  report.Plot{Title: "Matrix game", Y: report.Gap},
 	Flags: flags,
-	Names: flagNames,
+	Names: cli.ReadingNames(nil),
 	Run:   run,
 }
-
-var flagNames = cli.ReadingNames(nil)
 
 func main() { example.Main() }
 
@@ -46,14 +44,14 @@ func flags(f *flag.FlagSet) {
 }
 
 func run(ctx context.Context, app *cli.App) error {
-	p, err := payoff(app.Settings.Seed)
+	p, err := payoff(app)
 	if err != nil {
 		return err
 	}
-	for _, note := range p.notes {
+	for _, note := range p.Notes {
 		app.Printf("Note: %s\n", note)
 	}
-	game, err := models.NewGame(models.GameConfig{Payoff: p.matrix})
+	game, err := models.NewGame(models.GameConfig{Payoff: p.X})
 	if err != nil {
 		return err
 	}
@@ -67,16 +65,16 @@ func run(ctx context.Context, app *cli.App) error {
 	app.Set("value", res.F)
 	app.SetList("row_strategy", res.X)
 	app.SetList("column_strategy", res.Y)
-	for key, texts := range map[string][]string{"row_moves": p.rows, "column_moves": p.columns, "notes": p.notes} {
+	for key, texts := range map[string][]string{"row_moves": p.Rows, "column_moves": p.Columns, "notes": p.Notes} {
 		if texts != nil {
 			app.SetTexts(key, texts)
 		}
 	}
-	app.Printf("\nThe row player pays %.8g on average.\nRow player (minimises):    %s\nColumn player (maximises): %s\n", res.F, describe(res.X, p.rows), describe(res.Y, p.columns))
+	app.Printf("\nThe row player pays %.8g on average.\nRow player (minimises):    %s\nColumn player (maximises): %s\n", res.F, describe(res.X, p.Rows), describe(res.Y, p.Columns))
 	return nil
 }
 
-func payoff(seed uint64) (p payoffs, err error) {
+func payoff(app *cli.App) (p cli.Matrix, err error) {
 	const largest = 20_000 // 3.2 GB
 	switch {
 	case inline != "" && path != "" || size != 0 && inline+path != "":
@@ -86,17 +84,13 @@ func payoff(seed uint64) (p payoffs, err error) {
 	case size < 0 || size > largest:
 		return p, fmt.Errorf("-random %d: give a size from 1 to %d", size, largest)
 	case size > 0:
-		a, rng := mat.NewDense(size, size, nil), rand.New(rand.NewPCG(seed, 0))
+		a, rng := mat.NewDense(size, size, nil), rand.New(rand.NewPCG(app.Settings.Seed, 0))
 		a.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, a)
-		return payoffs{matrix: a}, nil
+		return cli.Matrix{X: a}, nil
 	case path != "":
-		o, err := reading.Options()
-		if err != nil {
-			return p, err
-		}
-		return readFile(path, o)
+		return readFile(app, path)
 	}
-	p.matrix, err = parse(cmp.Or(inline, "1 2; 3 1"))
+	p.X, err = parse(cmp.Or(inline, "1 2; 3 1"))
 	return p, err
 }
 

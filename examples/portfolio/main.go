@@ -38,22 +38,27 @@ const (
 
 func newExample() cli.Example {
 	var (
-		m    mandate
-		path string
+		m       mandate
+		path    string
+		reading cli.Reading
 	)
 	return cli.Example{
-		Name: "portfolio", About: about,
+		Name: "portfolio", About: about, Names: cli.ReadingNames(nil),
 		Flags: func(f *flag.FlagSet) {
-			f.StringVar(&path, "returns", "", "CSV or .npy `file` of returns: a row for each period, a column for each asset")
+			f.StringVar(&path, "returns", "", "CSV or .npy `file` of returns: a row for each period, a column for each asset, and perhaps a first of dates")
+			reading.Flags(f)
 			f.Float64Var(&m.radius, "radius", 1, "size of the ellipsoid, in standard errors")
 			f.Float64Var(&m.budget, "budget", 1, "amount to invest")
 			f.Float64Var(&m.risk, "risk", 3, "most volatility, in the unit of the returns")
 			f.Float64Var(&m.cap, "cap", 0.2, "most to hold of one asset")
 		},
 		Run: func(ctx context.Context, app *cli.App) error {
-			h, err := loadHistory(path, app.Settings.Seed)
+			h, err := loadHistory(app, path, reading)
 			if err != nil {
 				return err
+			}
+			for _, note := range h.notes {
+				app.Printf("Note: %s\n", note)
 			}
 			return run(ctx, app, h, m)
 		},
@@ -91,7 +96,11 @@ func run(ctx context.Context, app *cli.App, h history, m mandate) error {
 	budgetPrice, riskPrice := res.Multiplier(budgetLimit)[0], res.Multiplier(riskLimit)[0]
 	app.Printf("\nasset  mean return  holding  price of its cap\n")
 	for i, v := range holdings {
-		app.Printf("%5d  %11.4f  %7.4f  %16.4f\n", i+1, h.mean[i], v, capPrices[i])
+		app.Printf("%5d  %11.4f  %7.4f  %16.4f", i+1, h.mean[i], v, capPrices[i])
+		if h.assets != nil {
+			app.Printf("  %s", cli.AsCell(h.assets[i]))
+		}
+		app.Printf("\n")
 	}
 	app.Printf("\nThe expected return is %.4f, and %.4f at worst. The volatility is %.4f.\n", res.Value(expected)[0], res.F, res.Value(volatility)[0])
 	app.Printf("A price is what the worst case gains for each unit by which a limit rises a little.\n")
@@ -99,6 +108,11 @@ func run(ctx context.Context, app *cli.App, h history, m mandate) error {
 	app.Printf("  risk    %7.4f  the return that a unit of volatility buys\n", riskPrice)
 	app.Printf("A limit that is not reached has the price 0: raising it changes nothing.\n")
 	app.SetList("holdings", holdings)
+	for key, texts := range map[string][]string{"assets": h.assets, "notes": h.notes} {
+		if texts != nil {
+			app.SetTexts(key, texts)
+		}
+	}
 	app.SetList("cap_prices", capPrices)
 	app.Set("budget_price", budgetPrice)
 	app.Set("risk_price", riskPrice)

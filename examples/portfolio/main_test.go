@@ -68,11 +68,29 @@ func TestClosedForm(t *testing.T) {
 	}
 }
 
+func TestDatesAreNoAsset(t *testing.T) {
+	for _, text := range []string{
+		"Date,cash,stock\n2024-01-31,0,5\n2024-02-29,0,1\n2024-03-31,0,1\n2024-04-30,0,1\n",
+		"31.01.2024;0;5,0\n29.02.2024;0;1,0\n31.03.2024;0;1,0\n30.04.2024;0;1,0\n",
+		"202404,0,5\n202403,0,1\n202402,0,1\n202401,0,1\n",
+		"cash,stock,Date\n0,5,20240131\n0,1,20240229\n0,1,20240331\n0,1,20240430\n",
+		"Year,Month,cash,stock\n2023,11,0,5\n2023,12,0,1\n2024,1,0,1\n2024,2,0,1\n",
+		",cash,stock\nJan 24,0,5\nFeb 24,0,1\nMar 24,0,1\nApr 24,0,1\nMean,0,2\nStd dev,0,2\n",
+	} {
+		if a := invest(t, "-returns", returnsFile(t, text), "-risk", "0.5", "-cap", "1"); !floats.EqualApprox(a.Holdings, []float64{0.75, 0.25}, 1e-6) {
+			t.Errorf("%q: got %v, want 0.75 and 0.25", text, a.Holdings)
+		}
+	}
+}
+
 func TestBadInputIsExplained(t *testing.T) {
 	for want, args := range map[string][]string{
 		"raise it to at least": {"-cap", "0.01"},
 		"must be positive":     {"-risk", "-1"},
-		"two periods":          {"-returns", returnsFile(t, "1,2\n")},
+		"need -returns":        {"-ignore", "a"},
+		"remove the column, or leave it out with -ignore": {"-returns", returnsFile(t, "a,b,remark\n1,2,good\n3,4,bad\n")},
+		"set -decimal": {"-returns", returnsFile(t, "1\t1,200\n3\t1\n")},
+		"two periods":  {"-returns", returnsFile(t, "1,2\n")},
 	} {
 		err := newExample().Execute(t.Context(), args, io.Discard, io.Discard, nil)
 		if err == nil || !strings.Contains(err.Error(), want) {

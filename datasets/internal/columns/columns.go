@@ -30,6 +30,8 @@ type Survey struct {
 	Declared int
 	// Tentative says that the names may be the words of a comment.
 	Tentative bool
+	// NamedRows says that the first column names the rows.
+	NamedRows bool
 	// LabelFirst makes the first column the default label, not the last.
 	LabelFirst bool
 	Notes      []string // for the user
@@ -199,6 +201,10 @@ func (c *Roles) keep(s *Survey, ignore []string) error {
 	if c.Names != nil && c.Names[0] == "" && c.Label != 0 && !skip[0] {
 		skip[0] = true
 		s.Notes = append(s.Notes, "column 1 has no name and is left out as an index")
+	}
+	if s.NamedRows && c.Label != 0 && !skip[0] {
+		skip[0] = true
+		s.Notes = append(s.Notes, c.Describe(0)+" names the rows")
 	}
 	for j, name := range c.Names {
 		if savedIndex.MatchString(name) && c.Label != j && !skip[j] {

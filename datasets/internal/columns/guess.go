@@ -17,6 +17,9 @@ var (
 	identifier = regexp.MustCompile(`^(?i:index|(.*[ _.-])?id)$|[a-z]I[dD]$`)
 )
 
+// IsIndex reports whether a first column of this name is an index.
+func IsIndex(name string) bool { return name == "" || savedIndex.MatchString(name) }
+
 // noteIdentifiers warns of features that are like row numbers.
 func (c *Roles) noteIdentifiers(s *Survey) {
 	for _, j := range c.Features {

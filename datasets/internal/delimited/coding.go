@@ -21,6 +21,8 @@ type Column struct {
 	Words []string `json:"words,omitempty"`
 	// Fill stands for a gap among numbers.
 	Fill float64 `json:"fill,omitempty"`
+	// Exact says that Words are as the file spelt them, and not in lower case.
+	Exact bool `json:"exact,omitempty"`
 
 	unused bool
 	places []int // by code
@@ -54,10 +56,15 @@ func (c *Column) Place(entry float64) (k int, value float64) {
 
 // tally is what the rows so far show of one column.
 type tally struct {
-	words        bool
-	undecided    bool           // no row has had a value yet
-	codes        map[string]int // by folded word, from 1; a gap is 0
-	spellings    map[string]int
+	words     bool
+	undecided bool           // no row has had a value yet
+	codes     map[string]int // by folded word, from 1; a gap is 0
+	spellings map[string]int
+	firsts    []string // the first spelling of each code
+	merged    []string // the first two spellings that differ only in case
+	exact     bool     // as in Column
+	// notGaps holds the words, such as NA, that are known as categories.
+	notGaps      map[string]bool
 	values, gaps int
 	mean         float64
 }
@@ -71,9 +78,6 @@ func newCoder(d *Reader) (*coder, error) {
 		return nil, fmt.Errorf("%d columns of features, but the training file has %d; give both files the same columns", len(features), len(o.Coding))
 	}
 	declared := make([]bool, d.Roles.Width)
-	if a := d.split.arff; a != nil {
-		copy(declared, a.nominal)
-	}
 	for _, name := range o.Categorical {
 		j, err := d.Roles.Locate(name)
 		if err != nil && o.Coding == nil {
@@ -85,14 +89,43 @@ func newCoder(d *Reader) (*coder, error) {
 	for k, j := range features {
 		t := &c.tallies[k]
 		if o.Coding != nil {
-			t.words = o.Coding[k].Words != nil
+			t.follow(&o.Coding[k])
 			continue
 		}
+		a := d.attribute(j)
 		words, numbers := kindOfColumn(d.rows, j)
-		t.words = declared[j] || words
-		t.undecided = !t.words && !numbers
+		t.words = declared[j] || a.values != nil || words && !a.numeric
+		t.undecided = !t.words && !numbers && !a.numeric
+		t.exact, t.notGaps = o.KeepCase || a.exact, a.values
 	}
 	return c, nil
+}
+
+// follow makes t read a column as a training file's was read.
+func (t *tally) follow(c *Column) {
+	t.words, t.exact, t.notGaps = c.Words != nil, c.Exact, map[string]bool{}
+	for _, word := range c.Words {
+		if word != "" && isGap([]byte(word)) {
+			t.notGaps[word] = true
+		}
+	}
+}
+
+// word returns the category of a cell.
+func (t *tally) word(cell []byte) string {
+	if t.exact {
+		return field.CleanWord(string(cell))
+	}
+	return category(cell)
+}
+
+// category returns what the usual spellings of one category share.
+func category(cell []byte) string {
+	word := field.FoldWord(field.CleanWord(string(cell)))
+	if v, ok := field.Number(cell, '.'); ok && strings.HasSuffix(word, ".0") { // pandas writes 2 as 2.0 beside a gap.
+		return fmt.Sprintf("%.0f", v)
+	}
+	return word
 }
 
 // kindOfColumn reports whether column j is one of words, and whether it has any numbers.
@@ -159,7 +192,7 @@ func (c *coder) read(k int, cell []byte, format *numberFormat) (float64, error) 
 			return 0, err
 		}
 	}
-	if isGap(cell) || !t.words && isPlaceholder(cell) {
+	if isGap(cell) && !(t.words && t.notGaps[string(cell)]) || !t.words && isPlaceholder(cell) {
 		t.gaps++
 		return math.NaN(), nil
 	}
@@ -183,13 +216,12 @@ func (c *coder) read(k int, cell []byte, format *numberFormat) (float64, error) 
 	if t.codes == nil {
 		t.codes, t.spellings = map[string]int{}, map[string]int{}
 	}
-	word := field.FoldWord(field.CleanWord(string(cell)))
-	if v, ok := field.Number(cell, '.'); ok && strings.HasSuffix(word, ".0") { // pandas writes 2 as 2.0 beside a gap.
-		word = fmt.Sprintf("%.0f", v)
-	}
+	word := t.word(cell)
 	if code = t.codes[word]; code == 0 && word != "" {
 		code = len(t.codes) + 1
-		t.codes[word] = code
+		t.codes[word], t.firsts = code, append(t.firsts, string(cell))
+	} else if code > 0 && t.merged == nil && strings.EqualFold(t.firsts[code-1], string(cell)) {
+		t.merged = []string{t.firsts[code-1], string(cell)}
 	}
 	t.spellings[string(cell)] = code
 	return float64(code), nil
@@ -209,7 +241,7 @@ func (t *tally) learn() Column {
 	if t.gaps > 0 || words == nil {
 		words = slices.Insert(words, 0, "")
 	}
-	return Column{Words: words}
+	return Column{Words: words, Exact: t.exact}
 }
 
 // Coding returns the coding of each feature after [Reader.Each], and adds to the
@@ -245,17 +277,34 @@ func (d *Reader) Coding() []Column {
 			}
 		}
 	}
+	if k := slices.IndexFunc(d.coder.tallies, func(t tally) bool { return t.merged != nil }); k >= 0 && d.opts.Coding == nil && !coding[k].unused {
+		merged := d.coder.tallies[k].merged
+		d.Advise(remedy.Errorf("%s: words such as %s and %s are read as one category", d.Roles.Describe(d.Roles.Features[k]), fault.Quote(merged[0]), fault.Quote(merged[1])).
+			Try("set {KeepCase} to keep them apart"))
+	}
 	if notes > mostNotes {
 		d.Notes = append(d.Notes, fmt.Sprintf("%d more columns have words or gaps", notes-mostNotes))
 	}
 	return coding
 }
 
+// find returns the place of a word among the categories. One that is not there as
+// it is spelt may still be another spelling of just one.
+func (c *Column) find(word string) (int, bool) {
+	k, ok := slices.BinarySearch(c.Words, word)
+	if ok || !c.Exact {
+		return k, ok
+	}
+	same := func(w string) bool { return category([]byte(w)) == category([]byte(word)) }
+	k = slices.IndexFunc(c.Words, same)
+	return k, k >= 0 && !slices.ContainsFunc(c.Words[k+1:], same)
+}
+
 // place finds the words of a file among the categories, and returns the others.
 func (c *Column) place(t *tally) (unseen []string) {
 	c.places = slices.Repeat([]int{-1}, len(t.codes)+1)
 	find := func(word string, code int) {
-		if k, ok := slices.BinarySearch(c.Words, word); ok {
+		if k, ok := c.find(word); ok {
 			c.places[code] = k
 		} else {
 			unseen = append(unseen, word)

@@ -18,9 +18,9 @@ import (
 // Options adjusts a [Reader], with the meanings of datasets.Options.
 type Options struct {
 	columns.Choice
-	WordLabels         bool
-	HeaderLine         int
-	Delimiter, Decimal rune
+	WordLabels, KeepCase, RowNames bool
+	HeaderLine                     int
+	Delimiter, Decimal             rune
 
 	// LikeLabels says that the labels are of a training table's kind: the words
 	// in Classes, or numbers if that is nil.
@@ -48,6 +48,8 @@ type Reader struct {
 	*heading
 	// Roles is set by Each.
 	Roles *columns.Roles
+	// RowNames is set by Each to the names of this rank's rows, if they have any.
+	RowNames []string
 
 	lines  *textfile.Lines
 	split  *splitter
@@ -55,6 +57,7 @@ type Reader struct {
 	format numberFormat
 	labels *labelReader // nil without labels
 	coder  *coder       // nil unless Options.Encode is set
+	begun  bool         // whether a row has been taken
 }
 
 // Open reads as far as the header. The columns are chosen later, so a
@@ -84,6 +87,7 @@ func Open(lines *textfile.Lines, o *Options) (*Reader, error) {
 // most, to fn, and returns how many rows all ranks have. Every rank sees every
 // label and decimal mark, so they all come to the same conclusions.
 func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total int, err error) {
+	d.NamedRows = d.opts.RowNames && d.namesRows()
 	if d.Roles, err = columns.Choose(&d.Survey, d.opts.Choice, d.opts.Limits); err != nil {
 		return 0, err
 	}
@@ -95,10 +99,7 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 		used = d.coder.numeric(used)
 	}
 	if j := d.Roles.Label; j >= 0 {
-		d.labels = newLabelReader(d.rows, j, d.opts)
-		if a := d.split.arff; a != nil && a.words[j] && !d.opts.LikeLabels {
-			d.labels.words, d.labels.declared = true, true
-		}
+		d.labels = newLabelReader(d.rows, j, d.attribute(j), d.opts)
 		if !d.labels.words {
 			used = append(slices.Clip(used), j)
 		}
@@ -108,6 +109,7 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 	for ; total < most; total++ {
 		r, ok := d.next()
 		if !ok {
+			d.noteLeftOut()
 			if d.labels != nil {
 				d.Advise(d.labels.notes()...)
 			}
@@ -115,6 +117,11 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 		}
 		d.format.observe([]record{r}, used)
 		y, err := d.label(r)
+		if err == nil && d.NamedRows && d.Roles.Label != 0 && own.Owns(total) {
+			var name string
+			name, err = rowName(r)
+			d.RowNames = append(d.RowNames, name)
+		}
 		// Every rank learns the coding from every row.
 		if err == nil && (own.Owns(total) || d.coder != nil) {
 			if err = d.features(x, r); err == nil && own.Owns(total) {
@@ -145,27 +152,28 @@ func (d *Reader) Decimal() byte { return d.format.decimal }
 func (d *Reader) Words() *field.Vocabulary { return &d.labels.Vocabulary }
 
 func (d *Reader) next() (record, bool) {
-	// Among rows to predict for, one of gaps alone keeps its place.
-	keepBlanks := d.coder != nil && d.opts.NoLabels && d.opts.Like != nil
-	if len(d.rows) == 0 {
-		r, ok := d.split.next()
+	for {
+		r, ok := d.nextRecord()
+		first := !d.begun
+		d.begun = true
 		switch {
-		case !keepBlanks:
+		case !ok || !d.predicts() || d.split.arff != nil:
 			return r, ok
-		case ok:
-			d.rows = []record{r}
-		case d.split.row.blanks > 0:
-			d.split.row.blanks--
-			return record{}, true
+		case isRule(r):
+			d.split.bare.add(r.line)
+		case first && d.Names != nil && d.isUnits(r):
+			d.Notes = append(d.Notes, fmt.Sprintf("line %d is left out as a row of units: it has no number and no category of the training file", r.line))
 		default:
-			return r, false
+			return r, true
 		}
 	}
-	r := d.rows[0]
-	if keepBlanks && r.blanks > 0 {
-		d.rows[0].blanks--
-		return record{line: r.line}, true
+}
+
+func (d *Reader) nextRecord() (record, bool) {
+	if len(d.rows) == 0 {
+		return d.split.next()
 	}
+	r := d.rows[0]
 	d.rows = d.rows[1:]
 	return r, true
 }
@@ -180,7 +188,7 @@ func (d *Reader) label(r record) (float64, error) {
 	if d.coder != nil {
 		cells = r.width
 	}
-	if cells <= needed && len(r.cells) > 0 {
+	if cells <= needed {
 		return 0, fmt.Errorf("the row ends after %d of %d cells, so %s is empty; fill it in or remove the row", len(r.cells), c.Width, c.Describe(len(r.cells)))
 	}
 	for _, j := range d.Unnamed {

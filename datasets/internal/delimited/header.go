@@ -83,6 +83,10 @@ func (h *heading) search(sample []record, o *Options) (header *record, err error
 	title := func(r *record) { h.Notes = append(h.Notes, fmt.Sprintf("line %d is skipped as a title", r.line)) }
 	for i := range sample {
 		r := &sample[i]
+		if header != nil && isRule(*r) && bytes.Contains(bytes.Join(r.cells, []byte(",")), []byte("--")) {
+			h.Notes = append(h.Notes, fmt.Sprintf("line %d is skipped as a rule below the header", r.line))
+			continue
+		}
 		numbers, strays := census(r.cells, numeric)
 		var isTitle, isHeader bool
 		if header == nil && repeatsNames(r.cells, o.Like) {
@@ -113,7 +117,7 @@ func (h *heading) search(sample []record, o *Options) (header *record, err error
 		switch {
 		case isHeader && header != nil && len(header.cells) == width:
 			return nil, remedy.Errorf("lines %d and %d both look like the header", header.line, r.line).
-				Try("set {HeaderLine}").Try("remove the one that is not")
+				Try("remove line %d if it holds units", r.line).Try("set {HeaderLine} to %d if line %d is a title", r.line, header.line)
 		case isHeader:
 			if header != nil {
 				title(header)

@@ -2,6 +2,7 @@ package delimited
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/saddle-go/saddle/datasets/internal/fault"
 	"github.com/saddle-go/saddle/datasets/internal/field"
@@ -11,13 +12,17 @@ import (
 // labelReader reads a column of labels that are all numbers or all words.
 type labelReader struct {
 	field.Vocabulary
-	words    bool
-	declared bool // whether anything may be a word
+	words     bool
+	declared  bool // whether anything may be a word
+	attribute *attribute
 }
 
-func newLabelReader(sample []record, column int, o *Options) *labelReader {
+func newLabelReader(sample []record, column int, a *attribute, o *Options) *labelReader {
 	l := labelsOfKind(sample, column, o)
-	l.Fold = !o.WordLabels
+	l.attribute, l.Fold = a, !o.WordLabels && !o.KeepCase && !a.exact
+	if a.words && !o.LikeLabels {
+		l.words, l.declared = true, true
+	}
 	return l
 }
 
@@ -48,6 +53,8 @@ func (l *labelReader) read(cell []byte, format *numberFormat) (float64, error) {
 	switch {
 	case len(cell) == 0:
 		return 0, errors.New("the value is empty; fill it in or remove the row")
+	case l.attribute.name != nil && l.attribute.isMissing(cell):
+		return 0, fmt.Errorf("%s is a missing value; replace it or remove the row", fault.Quote(cell))
 	case !l.declared && !field.IsWord(cell):
 		return 0, remedy.Errorf("%s is a number or a missing value among words", fault.Quote(cell)).Try("correct it").Try("set {WordLabels}")
 	}
@@ -59,7 +66,7 @@ func (l *labelReader) read(cell []byte, format *numberFormat) (float64, error) {
 func (l *labelReader) notes() (notes []*remedy.Error) {
 	if l.Merged != nil {
 		notes = append(notes, remedy.Errorf("labels such as %s and %s are read as one class", fault.Quote(l.Merged[0]), fault.Quote(l.Merged[1])).
-			Try("set {WordLabels} to keep them apart"))
+			Try("set {KeepCase} or {WordLabels} to keep them apart"))
 	}
 	for upper := byte('A'); upper <= 'Z' && l.Fold; upper++ {
 		lower := upper - 'A' + 'a'

@@ -196,7 +196,7 @@ func repeatsNames(cells [][]byte, train *columns.Roles) bool {
 func namesWords(rows []record, o *Options) bool {
 	again := 0
 	for j, c := range rows[0].cells {
-		again += count(recurs(rows, j) || len(o.Coding) > 0 && slices.ContainsFunc(o.Coding[min(j, len(o.Coding)-1)].Words, func(w string) bool { return w == field.FoldWord(string(c)) }))
+		again += count(recurs(rows, j) || len(o.Coding) > 0 && slices.ContainsFunc(o.Coding[min(j, len(o.Coding)-1)].Words, func(w string) bool { return field.FoldWord(w) == field.FoldWord(string(c)) }))
 	}
 	return 2*again < len(rows[0].cells)
 }

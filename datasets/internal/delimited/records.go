@@ -19,8 +19,6 @@ type record struct {
 	cells  [][]byte
 	width  int  // with the empty cells at the end
 	quoted bool // whether the first cell is
-	// blanks counts the rows of empty cells just above this one.
-	blanks int
 }
 
 func (r record) clone() record {
@@ -51,6 +49,12 @@ type splitter struct {
 	err       error
 	row       record // being split
 	arff      *arff  // nil for other text
+
+	records     int       // returned so far
+	ahead       *record   // read, but not yet returned
+	totalIsData bool      // whether "Total" is a value like any other
+	totalLine   int       // of the row of totals that was left out, or 0
+	bare        lineCount // the rows of separators alone
 }
 
 // IsComment reports whether a line is a comment. A row whose first cell starts
@@ -63,8 +67,8 @@ func IsComment(text []byte, delimiter byte) bool {
 	return len(rest) == 0 || rest[0] == ' ' || rest[0] == '#' || delimiter == ' ' || !bytes.ContainsAny(rest, ",;\t|")
 }
 
-// next returns the next record that is not empty, valid until the next call.
-func (s *splitter) next() (record, bool) {
+// nextRecord is next with no regard for totals.
+func (s *splitter) nextRecord() (record, bool) {
 	for s.err == nil {
 		line, ok := s.nextLine()
 		if !ok {
@@ -84,7 +88,8 @@ func (s *splitter) next() (record, bool) {
 			r.line, r.cells, s.row = line.Number, s.cells, record{}
 			return r, true
 		} else {
-			s.row.blanks++
+			s.row = record{}
+			s.bare.add(line.Number)
 		}
 	}
 	return record{}, false
@@ -224,5 +229,5 @@ func newSplitter(lines *textfile.Lines, o *Options) *splitter {
 	if delimiter == 0 {
 		delimiter = findDelimiter(sample, o.Limits)
 	}
-	return &splitter{nextLine: lines.Next, delimiter: delimiter, limits: o.Limits}
+	return &splitter{nextLine: lines.Next, delimiter: delimiter, limits: o.Limits, totalIsData: o.trainedOnTotal()}
 }

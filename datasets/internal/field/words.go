@@ -57,11 +57,17 @@ func FoldWord(word string) string {
 	return word
 }
 
+// several stands for a spelling that could be that of more than one class.
+const several = -1
+
 // respelling returns the class of which word is another spelling.
 func (v *Vocabulary) respelling(word string) (int, bool) {
 	if v.folded == nil {
 		v.folded = map[string]int{}
 		for k, class := range v.classes {
+			if _, twice := v.folded[FoldWord(class)]; twice {
+				k = several
+			}
 			v.folded[FoldWord(class)] = k
 		}
 	}
@@ -71,6 +77,8 @@ func (v *Vocabulary) respelling(word string) (int, bool) {
 		k, ok = v.folded[strings.TrimSuffix(key, ".")]
 	}
 	switch {
+	case k == several:
+		return 0, false
 	case ok && v.Merged == nil:
 		v.Merged = []string{v.classes[k], word}
 	case !ok && !v.fixed:

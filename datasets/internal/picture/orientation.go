@@ -2,85 +2,58 @@ package picture
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"image"
+	"regexp"
 )
 
-// orientation is the value of an Exif orientation tag, from 1 to 8. Cameras
+// orientation is the value of an Exif orientation tag, from 1 to 8, or 0 for none. Cameras
 // store pixels as the sensor saw them, and this says how to show them.
 type orientation int
 
-const upright orientation = 1
+const exifMark = "Exif\x00\x00"
 
-// jpegOrientation looks for the tag in the first segments of a JPEG file. Like a
-// viewer, it takes an image with a missing or damaged tag to be upright.
-func jpegOrientation(head []byte) orientation {
-	const app1, exif = 0xe1, "Exif\x00\x00"
-	for at := 2; at+4 <= len(head) && head[at] == 0xff; {
-		end := at + 2 + int(binary.BigEndian.Uint16(head[at+2:]))
-		if end < at+4 || end > len(head) {
-			break
-		}
-		if body := head[at+4 : end]; head[at+1] == app1 && bytes.HasPrefix(body, []byte(exif)) {
-			return tiffOrientation(body[len(exif):])
-		}
-		at = end
-	}
-	return upright
-}
-
-const entrySize = 12
-
-// tiffDirectory returns the number of entries in the first directory of a TIFF
-// structure, and the bytes from there on.
-func tiffDirectory(tiff []byte) (n int, entries []byte, order binary.ByteOrder) {
-	order = binary.BigEndian
-	if len(tiff) < 8 {
-		return 0, nil, order
-	}
-	if bytes.HasPrefix(tiff, []byte("II")) {
-		order = binary.LittleEndian
-	}
-	start := int64(order.Uint32(tiff[4:]))
-	if start+2 > int64(len(tiff)) {
-		return 0, nil, order
-	}
-	entries = tiff[start+2:]
-	return min(int(order.Uint16(tiff[start:])), len(entries)/entrySize), entries, order
-}
-
-// hasMorePages reports whether the first directory of a TIFF file links to another.
-func hasMorePages(tiff []byte) bool {
-	n, entries, order := tiffDirectory(tiff)
-	link := entries[n*entrySize:]
-	return len(link) >= 4 && order.Uint32(link) != 0
-}
-
-// tiffTag returns the value of a short tag in the first directory of a TIFF structure, or 0.
-func tiffTag(tiff []byte, tag uint16) uint16 {
-	n, entries, order := tiffDirectory(tiff)
-	for i := range n {
-		if entry := entries[i*entrySize:]; order.Uint16(entry) == tag {
-			return order.Uint16(entry[8:])
-		}
+// exifOrientation returns the tag of some Exif data. Like a viewer, it takes an
+// image with a missing or damaged tag to be upright.
+func exifOrientation(exif []byte) orientation {
+	if o := readDirectory(bytes.TrimPrefix(exif, []byte(exifMark))).value(tagOrientation); o <= 8 {
+		return orientation(o)
 	}
 	return 0
 }
 
-func tiffOrientation(tiff []byte) orientation {
-	const tag = 0x0112
-	if o := tiffTag(tiff, tag); 1 <= o && o <= 8 {
-		return orientation(o)
+var xmpTag = regexp.MustCompile(`tiff:Orientation(?:=["']|>)([1-8])`)
+
+// xmpOrientation returns the tag of an XMP packet, which serves where Exif has none.
+func xmpOrientation(xmp []byte) orientation {
+	if m := xmpTag.FindSubmatch(xmp); m != nil {
+		return orientation(m[1][0] - '0')
 	}
-	return upright
+	return 0
 }
 
-// decodesAsNegative reports whether a TIFF file has fax compression and 0 for black,
-// as PIL writes it. Package tiff takes 0 for white in every fax.
-func decodesAsNegative(tiff []byte) bool {
-	const compression, photometric, group3, group4, blackIsZero = 0x0103, 0x0106, 3, 4, 1
-	c := tiffTag(tiff, compression)
-	return (c == group3 || c == group4) && tiffTag(tiff, photometric) == blackIsZero
+// inspectJPEG looks at the segments before the pixels.
+func inspectJPEG(file []byte) (traits, error) {
+	const app1, startOfScan, fill = 0xe1, 0xda, 0xff
+	var exif, xmp orientation
+	for at := 2; at+4 <= len(file) && file[at] == fill && file[at+1] != startOfScan; {
+		if file[at+1] == fill {
+			at++
+			continue
+		}
+		end := at + 2 + int(binary.BigEndian.Uint16(file[at+2:]))
+		if end < at+4 || end > len(file) {
+			break
+		}
+		if body := file[at+4 : end]; file[at+1] == app1 && bytes.HasPrefix(body, []byte(exifMark)) {
+			exif = cmp.Or(exif, exifOrientation(body))
+		} else if file[at+1] == app1 {
+			xmp = cmp.Or(xmp, xmpOrientation(body))
+		}
+		at = end
+	}
+	return traits{turn: cmp.Or(exif, xmp)}, nil
 }
 
 // frame says where the shown image lies among the stored pixels in box: its

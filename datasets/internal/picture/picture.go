@@ -30,22 +30,27 @@ type format struct {
 	magic  string // ? stands for any byte
 	config func(io.Reader) (image.Config, error)
 	decode func(io.Reader) (image.Image, error)
+	// inspect reads what decode passes over, and may change the file to suit it.
+	inspect func(file []byte) (traits, error)
 }
 
-const (
-	jpegMagic        = "\xff\xd8\xff"
-	tiffLittleEndian = "II*\x00"
-	tiffBigEndian    = "MM\x00*"
-	longestMagic     = 18
-)
+// traits are what a file says of its pixels, and its decoder does not heed.
+type traits struct {
+	turn      orientation
+	negative  bool // whether the decoder takes black for white
+	morePages bool
+}
+
+const longestMagic = 18
 
 var formats = []format{
-	{"\x89PNG", png.DecodeConfig, png.Decode},
-	{jpegMagic, jpeg.DecodeConfig, jpeg.Decode},
-	{"BM?????????????\x00\x00\x00", bmp.DecodeConfig, bmp.Decode}, // Text may start with BM too.
-	{tiffLittleEndian, tiff.DecodeConfig, tiff.Decode},
-	{tiffBigEndian, tiff.DecodeConfig, tiff.Decode},
-	{"RIFF????WEBP", webp.DecodeConfig, webp.Decode},
+	{"\x89PNG", png.DecodeConfig, png.Decode, inspectPNG},
+	{"\xff\xd8\xff", jpeg.DecodeConfig, jpeg.Decode, inspectJPEG},
+	// Text may start with BM too.
+	{"BM?????????????\x00\x00\x00", bmp.DecodeConfig, bmp.Decode, func([]byte) (traits, error) { return traits{}, nil }},
+	{"II*\x00", tiff.DecodeConfig, tiff.Decode, inspectTIFF},
+	{"MM\x00*", tiff.DecodeConfig, tiff.Decode, inspectTIFF},
+	{"RIFF????WEBP", webp.DecodeConfig, decodeWebP, inspectWebP},
 }
 
 func formatOf(head []byte) *format {
@@ -73,7 +78,7 @@ type Decoder struct {
 	RGB bool
 	// OnWhite reports whether the last picture's transparency became white.
 	OnWhite bool
-	// MorePages reports whether the last picture was the first page of several.
+	// MorePages reports whether the last picture was the first page or frame of several.
 	MorePages bool
 
 	in     bufio.Reader
@@ -98,20 +103,21 @@ func (d *Decoder) Decode(r io.Reader) ([]resample.Plane, error) {
 	if err := d.Check(image.Pt(config.Width, config.Height)); err != nil {
 		return nil, err
 	}
-	turn, negative := upright, false
-	switch d.MorePages = false; f.magic {
-	case jpegMagic:
-		turn = jpegOrientation(d.head.Bytes())
-	case tiffLittleEndian, tiffBigEndian:
-		_, _ = io.CopyN(&d.head, &d.in, 4) // The link to the next page. Decoding reports a failure.
-		turn, d.MorePages = tiffOrientation(d.head.Bytes()), hasMorePages(d.head.Bytes())
-		negative = decodesAsNegative(d.head.Bytes())
+	// Tags may follow the pixels. A file that is far longer than those need is not held whole.
+	const bytesPerPixel, slack = 16, 1 << 24
+	if _, err := d.head.ReadFrom(io.LimitReader(&d.in, bytesPerPixel*int64(config.Width)*int64(config.Height)+slack)); err != nil {
+		return nil, undecodable(err)
 	}
+	t, err := f.inspect(d.head.Bytes())
+	if err != nil {
+		return nil, undecodable(err)
+	}
+	d.MorePages = t.morePages
 	picture, err := f.decode(io.MultiReader(&d.head, &d.in))
 	if err != nil {
 		return nil, undecodable(err)
 	}
-	if grey, ok := picture.(*image.Gray); ok && negative {
+	if grey, ok := picture.(*image.Gray); ok && t.negative {
 		for i, v := range grey.Pix {
 			grey.Pix[i] = ^v
 		}
@@ -121,7 +127,7 @@ func (d *Decoder) Decode(r io.Reader) ([]resample.Plane, error) {
 		at = fast.RGBA64At
 	}
 	d.OnWhite = isDarkInk(picture, at)
-	size, corner, right, down := turn.frame(picture.Bounds())
+	size, corner, right, down := t.turn.frame(picture.Bounds())
 	planes := d.planes[:1]
 	if d.RGB {
 		planes = d.planes[:]

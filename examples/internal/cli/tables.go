@@ -20,11 +20,11 @@ type Tables struct {
 	// Train, Test, Positive and Load hold the flags of those names.
 	Train, Test, Positive, Load string
 
-	save, predict, out string
-	label, categorical string
-	wordLabels         bool
-	reading            Reading
-	options            datasets.Options // set by Check
+	save, predict, out   string
+	label, categorical   string
+	wordLabels, keepCase bool
+	reading              Reading
+	options              datasets.Options // set by Check
 }
 
 // Flags adds the flags. positive is the usage of -positive.
@@ -44,6 +44,7 @@ func (t *Tables) ReadingFlags(f *flag.FlagSet, positive string) {
 	f.StringVar(&t.label, "label", "", "label `column`: its name, or its position from 1, with -1 the last")
 	f.StringVar(&t.categorical, "categorical", "", "`columns` whose numbers stand for categories, separated by commas")
 	f.BoolVar(&t.wordLabels, "word-labels", false, "read each label as a word, just as it is spelt")
+	f.BoolVar(&t.keepCase, "keep-case", false, "keep apart labels and categories that differ only in case")
 	t.reading.Flags(f)
 }
 
@@ -91,7 +92,7 @@ func sameFile(a, b string) bool {
 func (t *Tables) readOptions(a *App, like *datasets.Table) *datasets.Options {
 	o := t.options
 	o.Encode, o.Like, o.Group = true, like, a.Group
-	o.WordLabels, o.Categorical = t.wordLabels, listOf(t.categorical)
+	o.WordLabels, o.KeepCase, o.Categorical = t.wordLabels, t.keepCase, listOf(t.categorical)
 	var err error
 	if o.LabelColumn, err = strconv.Atoi(t.label); err != nil {
 		o.Label = t.label
@@ -141,8 +142,9 @@ func FitClasses(train *datasets.Table, positive string, orLast bool) (*datasets.
 	n := len(labels)
 	switch {
 	case positive != "":
-		k := slices.IndexFunc(train.Classes, func(c string) bool { return strings.EqualFold(c, positive) })
-		if k >= 0 && !slices.Contains(train.Classes, positive) {
+		alike := func(c string) bool { return strings.EqualFold(c, positive) }
+		k := slices.IndexFunc(train.Classes, alike)
+		if k >= 0 && !slices.Contains(train.Classes, positive) && !slices.ContainsFunc(train.Classes[k+1:], alike) {
 			positive = train.Classes[k]
 		}
 	case !likeClasses(labels, train.Total()):

@@ -23,7 +23,7 @@ func ReadingNames(more datasets.OptionNames) datasets.OptionNames {
 // TableNames returns the flags of [Tables] by the options that they set, with more.
 func TableNames(more datasets.OptionNames) datasets.OptionNames {
 	names := ReadingNames(datasets.OptionNames{
-		"Label": "-label", "LabelColumn": "-label", "Categorical": "-categorical", "WordLabels": "-word-labels",
+		"Label": "-label", "LabelColumn": "-label", "Categorical": "-categorical", "WordLabels": "-word-labels", "KeepCase": "-keep-case",
 	})
 	maps.Copy(names, more)
 	return names
