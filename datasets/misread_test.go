@@ -113,6 +113,7 @@ func TestRowNames(t *testing.T) {
 		"31.1.24;1,5\n29.2.24;2\n":            "[[1.5] [2]] [] [] [31.1.24 29.2.24]",
 		",a\n7,1\n9,2\n":                      "[[1] [2]] [] [a] [7 9]",
 		"7,1\n9,2\n":                          "[[7 1] [9 2]] [] [] []",
+		",a\nzo\xeb,1\nup,2\n":                "[zoë up]",
 		"up,1\ndown,2\n,3\n":                  "line 3: column 1 names the other rows",
 		"1/2,1\n3/4,2\n":                      `"1/2" is not a number`,
 	} {

@@ -119,7 +119,7 @@ func (d *Reader) Each(most int, fn func(x []float64, y float64) error) (total in
 		y, err := d.label(r)
 		if err == nil && d.NamedRows && d.Roles.Label != 0 && own.Owns(total) {
 			var name string
-			name, err = rowName(r)
+			name, err = d.rowName(r)
 			d.RowNames = append(d.RowNames, name)
 		}
 		// Every rank learns the coding from every row.

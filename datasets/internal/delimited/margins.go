@@ -13,6 +13,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding/charmap"
+
 	"github.com/saddle-go/saddle/datasets/internal/columns"
 	"github.com/saddle-go/saddle/datasets/internal/field"
 )
@@ -35,15 +37,17 @@ func (h *heading) namesRows() bool {
 		all(h.rows, 0, func(c []byte) bool { return len(c) == 0 || isName(c) })
 }
 
-func rowName(r record) (string, error) {
-	switch name := string(r.cell(0)); {
-	case name == "":
+// rowName reads a name as leniently as a header. A row with none may hold totals, so
+// it is refused unless the user has chosen the columns.
+func (d *Reader) rowName(r record) (string, error) {
+	name := r.cell(0)
+	if len(name) == 0 && len(d.opts.Ignore) == 0 {
 		return "", errors.New("column 1 names the other rows, but not this one; name it or remove it")
-	case !utf8.ValidString(name):
-		return "", field.NotUTF8(name)
-	default:
-		return field.CleanWord(name), nil
 	}
+	if !utf8.Valid(name) {
+		name, _ = charmap.Windows1252.NewDecoder().Bytes(name) // Every byte decodes.
+	}
+	return field.CleanWord(string(name)), nil
 }
 
 func isTotal(word string) bool {
