@@ -10,12 +10,22 @@ import (
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
+const (
+	farOut = 1e-4 // the share of the horizon beyond which a path that rounding holds up has run off
+	// With blocks:
+	nearEnd      = 1e-10 // the distance from which steps return to the path,
+	swiftFall    = 0.4   // if it has just fallen by this factor
+	lastDistance = 1e-14 // that at which the path ends
+	lastPatience = 4     // steps without progress that end it sooner
+)
+
 // conic steps on a convex-concave quadratic game.
 type conic struct {
 	*Run
-	centring     bool // the next step only returns to the path
-	lastResidual float64
+	centring     bool    // the next step only returns to the path
+	lastResidual float64 // which such steps must halve
 	bans
+	drowned  bool    // rounding kept the last step from meeting its equations
 	widened  bool    // the path has started afresh
 	bilinear bool    // Φ has no curvature
 	tilt     float64 // the factor by which the units favour the leader
@@ -64,12 +74,13 @@ func (r *conic) begin() bool {
 func (r *conic) advance() error {
 	moved := (r.steps > 0 || r.begin()) && r.linearise(r.at.w) && r.evaluate() && r.predictAndCorrect()
 	if r.steps++; !moved || !r.evaluate() {
+		r.done = len(r.best) > 0 // rounding ends the path on a cone's surface, and the best point is for the judge
 		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
 	}
 	if r.release() {
 		return nil
 	}
-	if size := linalg.Norm(r.at.w); size > r.horizon {
+	if size := linalg.Norm(r.at.w); size > r.horizon || r.drowned && size > farOut*r.horizon {
 		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
 	}
 	distance := r.distance()
@@ -130,15 +141,6 @@ func (r *conic) accepted(w []float64) bool {
 }
 
 var errAstray = fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
-
-const (
-	// With blocks: the distance from which steps keep to the path, that at which it ends, and the steps
-	// without progress that end it before.
-	nearEnd      = 1e-10
-	lastDistance = 1e-14
-	lastPatience = 4
-	swiftFall    = 0.4 // of the distance in one step
-)
 
 // sizeLoose gives a unit to each bounded unknown of a quadratic game that ∇²Φ leaves
 // out. In that unit its constant force is as large as its set.

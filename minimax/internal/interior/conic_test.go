@@ -4,7 +4,10 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/minimax"
@@ -79,5 +82,56 @@ func TestAHugeBoundThatBindsIsMet(t *testing.T) {
 		p.F = x.Dot(g.Const([]float64{b, 1}))
 		p.SubjectTo[0] = minimax.AtLeast(x.Sum(), g.Scalar(5))
 		solveFor(t, p, x, 1e-8, 2, 3)
+	}
+}
+
+func normals(random *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = random.NormFloat64()
+	}
+	return v
+}
+
+// Where the answer is flat the adversary's reply is not unique, and polishing fails.
+func TestIsotropicTotalVariationAsAGame(t *testing.T) {
+	const n, weight = 16, 0.1
+	g, image := graph.New(), normals(rand.New(rand.NewPCG(1, 2)), n*n)
+	for i := range image {
+		image[i] = image[i]/10 + float64(i/n/9*(i%n/9))
+	}
+	x, reply := g.Var("x", n, n), g.Var("reply", (n-1)*(n-1), 2)
+	shifted := func(i, j int) *graph.Node { return x.Slice(0, i, n-1+i).Slice(1, j, n-1+j).Reshape(-1, 1) }
+	slopes := graph.Concat(1, shifted(1, 0), shifted(0, 1)).Sub(shifted(0, 0)).Scale(weight)
+	gain := slopes.Mul(reply).Sum()
+	p := minimax.Problem{
+		F:   x.Sub(g.Const(image, n, n)).Square().Sum().Scale(0.5).Add(gain),
+		Min: []minimax.Var{{Node: x}}, Max: []minimax.Var{{Node: reply, In: set.Rows{Count: (n - 1) * (n - 1), Each: set.Ball{Radius: 1}}}},
+	}
+	solveFor(t, p, slopes.Square().Sum(1).Sqrt().Sum().Sub(gain), 1e-8, 0)
+}
+
+func TestProgramsWithNoSolutionEndPromptly(t *testing.T) {
+	const rows, n = 20, 40
+	random := rand.New(rand.NewPCG(3, 4))
+	for k := range 12 {
+		g, a := graph.New(), normals(random, rows*n)
+		for i := range rows { // so that the direction of all ones is free
+			a[i*n] -= floats.Sum(a[i*n:][:n])
+		}
+		x := g.Var("x", n)
+		image, level := g.Const(a, rows, n).MatMul(x), g.Const(normals(random, rows))
+		p := minimax.Problem{F: x.Sum().Neg(), Min: []minimax.Var{{Node: x, In: set.NonNegative{}}}, SubjectTo: []minimax.Constraint{minimax.AtMost(image, level)}}
+		if k%4 >= 2 {
+			p.F = p.F.Add(image.Square().Sum())
+		}
+		want := minimax.Unbounded
+		if k%2 == 1 {
+			want, p.SubjectTo = minimax.Infeasible, append(p.SubjectTo, minimax.AtLeast(image.Sum(), level.Sum().Shift(math.Pow10(-k/4))))
+		}
+		res, _ := minimax.Solve(context.Background(), p, &minimax.Settings{Method: newton.InteriorPoint{}})
+		if res.Status != want || res.Iterations > 40 {
+			t.Errorf("program %d: %v after %d steps (%s), want %v", k, res.Status, res.Iterations, res.Message, want)
+		}
 	}
 }

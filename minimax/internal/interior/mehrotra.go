@@ -206,6 +206,7 @@ func (r *conic) predictAndCorrect() bool {
 		r.delta *= deltaGrowth
 	}
 	d := r.predicted
+	r.drowned = left > enough
 	if len(r.rows) > 0 {
 		shares := r.shares(d)
 		r.take(r.trial, d, shares)
