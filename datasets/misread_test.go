@@ -98,6 +98,8 @@ func TestRowsThatAreNoSamples(t *testing.T) {
 		"name,title,years\noslo,cook,5\n":       {"remove line 2 if it holds units"},
 		"name,title,NA\noslo,cook,5\n":          {oneRow, "line 2 is left out as a row of units"},
 		"(name),,\noslo,cook,5\n":               {oneRow, "line 2 is left out as a row of units"},
+		"oslo,cook,5\ntown,job,age\n":           {oneRow, "repeat the header"},
+		"bern,,\nbern,cook,5\n":                 {"[[0 0 0 0 2] [0 0 0 1 5]]"},
 		",,years\noslo,cook,5\n":                {"line 2"},
 		"oslo,cook,5\nTOTAL,,5\n":               {oneRow, "line 3 is left out as a row of totals"},
 		"NA,?,NA\noslo,cook,5\n":                {"[[0 0 0 0 2] [1 0 0 1 5]]"},
@@ -120,6 +122,8 @@ func TestRowNames(t *testing.T) {
 		wantTold(t, text, &o, want)
 	}
 	path := write(t, "up,1\ndown,2\nleft,3\nTotal,6\n")
+	_, test, err := must(Load(path, &o)).Split(0.4, 1)
+	equal(t, "split", must(test, err).RowNames[0], []string{"up", "down", "left"}[int(test.X.At(0, 0))-1])
 	onRanks(2, func(g collective.Group) {
 		own := o
 		own.Group = g

@@ -61,6 +61,12 @@ func (t *Table) take(rows []int, p part) (_ *Table, err error) {
 			out.Y[k] = t.Y[i]
 		}
 	}
+	out.RowNames = nil
+	if t.RowNames != nil {
+		for _, i := range rows {
+			out.RowNames = append(out.RowNames, t.RowNames[i])
+		}
+	}
 	if s, ok := t.X.(*sparse.CSR); ok {
 		out.X, err = takeSparse(s, rows)
 		return &out, err

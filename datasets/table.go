@@ -24,7 +24,7 @@ type Table struct {
 	Y []float64
 	// Features names the columns of X, or is nil when the file has no header.
 	Features []string
-	// RowNames names the rows of X as Load returns it, or is nil. See Options.RowNames.
+	// RowNames names the rows of X, or is nil. See Options.RowNames.
 	RowNames []string
 	// Classes is nil unless the labels are words. Then it holds them, sorted,
 	// and row i has the label Classes[int(Y[i])].
@@ -68,6 +68,8 @@ func (t *Table) check() error {
 		err = errors.New("datasets: the table has no X")
 	} else if rows, _ := t.X.Dims(); t.Y != nil && len(t.Y) != rows {
 		err = fmt.Errorf("datasets: the table has %d rows but %d labels", rows, len(t.Y))
+	} else if t.RowNames != nil && len(t.RowNames) != rows {
+		err = fmt.Errorf("datasets: the table has %d rows but %d RowNames", rows, len(t.RowNames))
 	} else {
 		err = inPackage(t.part.check(rows))
 	}

@@ -192,7 +192,7 @@ func (c *coder) read(k int, cell []byte, format *numberFormat) (float64, error) 
 			return 0, err
 		}
 	}
-	if isGap(cell) && !(t.words && t.notGaps[string(cell)]) || !t.words && isPlaceholder(cell) {
+	if isGap(cell) && !t.notGaps[string(cell)] || !t.words && isPlaceholder(cell) {
 		t.gaps++
 		return math.NaN(), nil
 	}

@@ -51,13 +51,14 @@ type Reader struct {
 	// RowNames is set by Each to the names of this rank's rows, if they have any.
 	RowNames []string
 
-	lines  *textfile.Lines
-	split  *splitter
-	opts   *Options
-	format numberFormat
-	labels *labelReader // nil without labels
-	coder  *coder       // nil unless Options.Encode is set
-	begun  bool         // whether a row has been taken
+	lines   *textfile.Lines
+	split   *splitter
+	opts    *Options
+	format  numberFormat
+	labels  *labelReader // nil without labels
+	coder   *coder       // nil unless Options.Encode is set
+	headers lineCount    // the rows that repeat the header
+	begun   bool         // whether a row has been taken
 }
 
 // Open reads as far as the header. The columns are chosen later, so a
@@ -157,6 +158,8 @@ func (d *Reader) next() (record, bool) {
 		first := !d.begun
 		d.begun = true
 		switch {
+		case ok && d.coder != nil && d.split.arff == nil && d.repeatsHeader(r):
+			d.headers.add(r.line)
 		case !ok || !d.predicts() || d.split.arff != nil:
 			return r, ok
 		case isRule(r):

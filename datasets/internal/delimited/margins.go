@@ -96,15 +96,24 @@ func isRule(r record) bool {
 	return !slices.ContainsFunc(r.cells, func(c []byte) bool { return len(bytes.Trim(c, "-=_*:–— ")) > 0 })
 }
 
-// isUnits reports whether a row has words, but no number and no known category.
+// repeatsHeader reports whether a row is the header again, as where files were joined.
+func (d *Reader) repeatsHeader(r record) bool {
+	return len(d.Names) > 1 && slices.EqualFunc(r.cells, d.Names, func(c []byte, name string) bool { return string(c) == name }) &&
+		slices.ContainsFunc(r.cells, field.IsWord)
+}
+
+// isUnits reports whether a first row has several features, with words but no number,
+// no known category and no word that recurs below it.
 func (d *Reader) isUnits(r record) bool {
+	rows := append([]record{r}, d.rows...)
 	for k, j := range d.Roles.Features {
 		cell, c := r.cell(j), &d.opts.Coding[k]
-		if _, known := c.find(d.coder.tallies[k].word(cell)); known && len(cell) > 0 || field.LooksNumeric(cell) {
+		_, known := c.find(d.coder.tallies[k].word(cell))
+		if field.LooksNumeric(cell) || len(cell) > 0 && known || !isGap(cell) && recurs(rows, j) {
 			return false
 		}
 	}
-	return slices.ContainsFunc(d.Roles.Features, func(j int) bool { return !isGap(r.cell(j)) })
+	return len(d.Roles.Features) > 1 && slices.ContainsFunc(d.Roles.Features, func(j int) bool { return !isGap(r.cell(j)) })
 }
 
 // noteLeftOut tells of the lines and the weights that were not read.
@@ -112,6 +121,9 @@ func (d *Reader) noteLeftOut() {
 	s := d.split
 	if s.totalLine > 0 {
 		d.Notes = append(d.Notes, fmt.Sprintf("line %d is left out as a row of totals", s.totalLine))
+	}
+	if d.headers.n > 0 {
+		d.Notes = append(d.Notes, fmt.Sprintf("lines that repeat the header are left out (%d in all, from line %d)", d.headers.n, d.headers.first))
 	}
 	if d.predicts() && s.bare.n == 1 {
 		d.Notes = append(d.Notes, fmt.Sprintf("line %d holds only separators and is left out; write NA in a row of gaps", s.bare.first))
