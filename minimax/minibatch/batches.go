@@ -3,7 +3,7 @@ package minibatch
 import (
 	"slices"
 
-	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -54,12 +54,12 @@ func perSample(b solver.Block) bool { return b.PerSample }
 
 // exchange copies some blocks of a point z of the whole problem to the point local of the last
 // minibatch, whose variables lie in the given blocks, or back.
-func exchange[T kernel.Float](b *batches, z []float64, local []T, blocks []solver.Block, back bool, takes func(solver.Block) bool) {
+func exchange[T float32 | float64](b *batches, z []float64, local []T, blocks []solver.Block, back bool, takes func(solver.Block) bool) {
 	move := func(whole []float64, part []T) {
 		if back {
-			kernel.Convert(whole, part)
+			linalg.Convert(whole, part)
 		} else {
-			kernel.Convert(part, whole)
+			linalg.Convert(part, whole)
 		}
 	}
 	for i, block := range b.info.Blocks {

@@ -237,7 +237,7 @@ func (r *run) draw(first bool) (err error) {
 // exchange takes the minibatch's point from z, or puts it back.
 func (r *run) exchange(back bool) {
 	if r.narrow != nil {
-		exchange(r.batches, r.z, r.narrow.vectors[point], r.blocks, back, perSample)
+		exchange(r.batches, r.z, r.narrow.point, r.blocks, back, perSample)
 	} else {
 		exchange(r.batches, r.z, r.here, r.blocks, back, anyBlock)
 	}
@@ -311,7 +311,7 @@ func (r *run) move(part solver.Part, rate float64) {
 			length, factor = cmp.Or(r.StepRows, length), 1
 		}
 		if r.narrow != nil {
-			r.narrow.move(b, b.Lo >= info.NX, length*factor, offset)
+			r.narrow.move(b, linalg.Move32{Length: length * factor, Ascend: b.Lo >= info.NX, Beta1: r.beta1, Beta2: r.beta2, Epsilon: offset})
 			continue
 		}
 		z, d := r.here[b.Lo:b.Hi:b.Hi], r.field[b.Lo:b.Hi]

@@ -38,7 +38,7 @@ func NewSubset(s Source, sizes []int) (*Subset, error) {
 
 // NewMinibatch is NewSubset for an objective that need not be linear in its sums, nor have any.
 func NewMinibatch(s Source, sizes []int) (*Subset, error) {
-	s.Fleeting = true
+	s.Fleeting = len(s.Outs) == 1 // F after the payoff's gradient would share its passes
 	return newSubset(s, sizes, (*samples.Analysis).Batchable)
 }
 
