@@ -7,10 +7,12 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/graph"
 	"github.com/saddle-go/saddle/minimax"
 	"github.com/saddle-go/saddle/minimax/minibatch"
@@ -147,5 +149,42 @@ func TestTheDefaultChoosesFloat32WhereItIsSafe(t *testing.T) {
 		if res := solve(t, p, minimax.Settings{MaxIter: 1, Tol: 1e-300}); hasNote(res, "in float32") != want {
 			t.Errorf("scale %g: the notes are %q", scale, res.Notes)
 		}
+	}
+}
+
+// Ranks that share the rows out, even unevenly, end at one point, which is close to that of one process.
+func TestFloat32OverRanks(t *testing.T) {
+	const rows, width = 100, 20
+	random := rand.New(rand.NewPCG(5, 6))
+	numbers := make([]float64, rows*width)
+	for i := range numbers {
+		numbers[i] = random.NormFloat64()
+	}
+	train := func(group collective.Group, lo, hi int, single bool) []float64 {
+		g := graph.New()
+		w, x := g.Var("w", width, width), g.Samples("rows").Const(numbers[lo*width:hi*width], hi-lo, width)
+		res, err := minimax.Solve(t.Context(), minimax.Problem{
+			F: x.MatMul(w).Tanh().Dropout(0.25).Sub(x).Square().Mean(), Min: []minimax.Var{{Node: w, Start: numbers[:w.Size()]}}, Group: group,
+		}, &minimax.Settings{Method: minibatch.Adam{Plan: plan{Batch: 32, Steps: 12, StepX: 0.01, Float32: single}}})
+		if err != nil {
+			t.Error(err)
+			return make([]float64, w.Size())
+		}
+		return res.X
+	}
+	cuts := []int{0, 0, 31, rows}
+	var (
+		got [3][]float64
+		wg  sync.WaitGroup
+	)
+	for rank, group := range collective.Local(len(got)) {
+		wg.Go(func() { got[rank] = train(group, cuts[rank], cuts[rank+1], true) })
+	}
+	wg.Wait()
+	if d := floats.Distance(got[0], train(nil, 0, rows, false), math.Inf(1)); d == 0 || d > 1e-4 {
+		t.Errorf("the ranks end %g from one process in float64", d)
+	}
+	if !slices.Equal(got[0], got[1]) || !slices.Equal(got[0], got[2]) {
+		t.Error("the ranks differ")
 	}
 }
