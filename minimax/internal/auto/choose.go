@@ -70,7 +70,7 @@ func (r *Run) choose() (plugin, string) {
 			return (r.structured() && !r.plain() || small && r.tried != 0) && r.factorCost() <= affordable
 		}, "the problem can be factorised"},
 		{r.newton(), func() bool { return proxnewton.Fits(n) || !r.info.Kinked }, "Newton steps suit a small or smooth problem"},
-		{coinBetting, func() bool { return monotone && !r.constrained() }, "it needs no smoothness"},
+		{coinBetting, func() bool { return monotone && !r.constrained() && !r.ranOff() }, "it needs no smoothness"},
 	}
 	if r.info.TwoLosses {
 		rows = []row{{r.newton(), func() bool { return true }, "the game is smooth, and each player has its own loss"}}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle-go/saddle/minimax/internal/interior"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/set"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -39,6 +40,9 @@ func (r *Run) unkinked() solver.Problem {
 func (r *Run) constrained() bool {
 	return slices.ContainsFunc(r.info.Blocks, func(b solver.Block) bool { return b.Dual })
 }
+
+// ranOff reports whether the best point has gone so far that short steps would add nothing.
+func (r *Run) ranOff() bool { return linalg.Norm(r.best.z) > farOut*(1+linalg.Norm(r.entry)) }
 
 // network reports whether the problem is a finite sum that is not convex-concave, and has
 // enough unknowns that its dense Hessian is not worth analysing.

@@ -26,6 +26,7 @@ const (
 	secondTrial = 100  // steps of a second opinion on a run that diverged
 	newtonTrial = 150  // steps of proximal Newton before the interior-point method has its turn
 	maxRestarts = 30   // of a game with two losses
+	farOut      = 1e8  // the growth of the point beyond which no first-order method is tried
 	onCourse    = 1e-2 // the fall of PDHG's residual after a third of its trial
 	firstReview = 512  // at this step, and each time the steps double, the residual must have fallen
 	reviewFall  = 0.5  // by this factor

@@ -128,7 +128,7 @@ func (j *Judge) examine(a *Point) Verdict {
 	var data *scales // measured only if the tolerance is not the user's
 	stationary := within && j.Due(a)
 	if j.OwnScale {
-		data = j.measureScales(a.Z)
+		data = j.measureScales(a.Z, within)
 		stationary = j.stationary(a, data)
 	}
 	switch {

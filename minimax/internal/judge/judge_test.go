@@ -85,6 +85,21 @@ func TestAPointFarAlongARayIsNotSolved(t *testing.T) {
 	}
 }
 
+// In small units a move of 1 is vast, and would make the objective seem to vary by far more than it falls.
+func TestARayInSmallUnitsIsNotSolved(t *testing.T) {
+	const unit = 1e-8
+	valley := function(func(grad, z []float64) float64 {
+		r := (z[0] + z[1]) / unit
+		grad[0], grad[1] = 2*r/unit, (2*r+1e-3)/unit
+		return r*r + 1e-3*z[1]/unit
+	})
+	for _, far := range []float64{1, 1e2, 1e4, 1e7} {
+		if examine(valley, nil, far, -far).Solved() {
+			t.Errorf("it is solved at %g", far)
+		}
+	}
+}
+
 func TestAHugeCostOnOneCornerHidesNoOther(t *testing.T) {
 	costs := function(func(grad, z []float64) float64 {
 		copy(grad, []float64{1e20, 1, 2})

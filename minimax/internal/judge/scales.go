@@ -30,8 +30,9 @@ type scales struct {
 
 // measureScales moves z towards the origin, and in a generic direction. The second move is
 // of use where the first changes nothing, as at a solution of value 0. It is of the size of
-// the point or of the start, but at most 1: far out it would see only how far z has run.
-func (j *Judge) measureScales(z []float64) *scales {
+// the start, and at most 1. The point's own size counts too if its residual is within the
+// tolerance outright: far out, the move would see only how far z has run.
+func (j *Judge) measureScales(z []float64, within bool) *scales {
 	p, info := j.Problem, j.Problem.Info()
 	z = j.unpriced(z)
 	var s scales
@@ -59,7 +60,11 @@ func (j *Judge) measureScales(z []float64) *scales {
 	}
 	aside := steady.Direction(info, 54, len(z))
 	for i, v := range z {
-		aside[i] = v + math.Copysign(probeShare*min(1, max(math.Abs(v), math.Abs(start[i]))), aside[i])
+		size := math.Abs(start[i])
+		if within {
+			size = max(size, math.Abs(v))
+		}
+		aside[i] = v + math.Copysign(probeShare*min(1, size), aside[i])
 	}
 	p.Project(aside)
 	floats.SubTo(move, aside, z)
