@@ -107,7 +107,7 @@ func (r *run) loop() ending {
 			return r.nonFinite(it.Z)
 		}
 		norm := kernel.Norm(it.Z)
-		if r.farthest = max(r.farthest, norm); norm > limit {
+		if r.farthest = max(r.farthest, norm); norm > limit && r.judge.Extent(it.Z) > limit || norm > limit*limit {
 			return r.failed(fmt.Errorf("%w: ‖z‖ reached %.2g at iteration %d; check the signs, and bound or regularise the variables, or take shorter steps", solver.ErrDiverged, norm, r.iterations))
 		}
 		if err := r.judge.Receive(&r.current, it); err != nil {

@@ -20,6 +20,9 @@ type Cone interface {
 	Face(h Curvature, force, slack, u []float64, tau, stiffness float64) (held, surface bool)
 	// Reach returns the share of d at which x leaves the cone, or limit if that is less.
 	Reach(x, d []float64, limit float64) float64
+	// LogDet returns the sum of the logarithms of the eigenvalues of x, of which Degree count, and
+	// its slope along d, unless that is nil. An orthant takes any of its rows, here and in Reach.
+	LogDet(x, d []float64) (value, slope float64)
 
 	// Fit finds the scaling W of Nesterov and Todd at a point, and writes W⁻² to h.
 	Fit(h Curvature, slack, dual []float64)

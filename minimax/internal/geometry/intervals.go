@@ -158,6 +158,22 @@ func (Orthant) Reach(x, d []float64, limit float64) float64 {
 	return limit
 }
 
+// LogDet implements [Cone].
+func (Orthant) LogDet(x, d []float64) (value, slope float64) {
+	for k, v := range d {
+		slope += v / x[k]
+	}
+	product := 1.0 // a logarithm is taken only when this leaves a safe range
+	for _, v := range x {
+		if next := product * v; next > 1e-100 && next < 1e100 {
+			product = next
+		} else {
+			value, product = value+math.Log(product)+math.Log(v), 1
+		}
+	}
+	return value + math.Log(product), slope
+}
+
 // Fit implements [Cone].
 func (Orthant) Fit(h Curvature, slack, dual []float64) { floats.DivTo(h.Diag, dual, slack) }
 

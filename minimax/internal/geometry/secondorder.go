@@ -139,6 +139,14 @@ func (*secondOrder) Reach(x, d []float64, limit float64) float64 {
 	return min(limit, root/max(math.Sqrt(tail)-head, 0))
 }
 
+func (*secondOrder) LogDet(x, d []float64) (value, slope float64) {
+	root := rootDet(x)
+	if d != nil {
+		slope = (x[0]*d[0] - dot(x[1:], d[1:])) / root / root
+	}
+	return math.Log(root), slope
+}
+
 func (c *secondOrder) Fit(h Curvature, slack, dual []float64) {
 	rootSlack, rootDual := rootDet(slack), rootDet(dual)
 	norm := math.Sqrt(2 * (1 + max(dot(slack, dual)/rootSlack/rootDual, 1)))

@@ -34,10 +34,8 @@ func (r *Run) offer(w []float64, final bool) float64 {
 		excess += v * v
 	}
 	badness := max(misfit/r.scale(w)/accurate, math.Sqrt(excess)/r.p.Info().Tol)
-	if r.quadratic {
-		badness = max(badness, r.undone(w, terms)/settled)
-	}
-	if badness <= 1 && final && (r.quadratic || r.atRest(w)) {
+	badness = max(badness, r.undone(w, terms)/settled)
+	if badness <= 1 && final {
 		r.done = r.bestMisfit <= 1 || r.p.Residual(r.feasible(w)) <= r.p.Info().Tol
 	}
 	if badness < r.bestMisfit || r.done {
@@ -68,25 +66,4 @@ func (r *Run) undone(w, terms []float64) float64 {
 		}
 	}
 	return left / max(work, math.SmallestNonzeroFloat64)
-}
-
-// atRest reports whether each force at w is one that a small relative move could
-// remove. Along a slope that dies away for ever, or on the way to a flat solution, the
-// force is small but is not that. It needs the projection that misfit leaves.
-func (r *Run) atRest(w []float64) bool {
-	size, terms := r.trialForce, r.rhs
-	for i, v := range w {
-		size[i] = max(math.Abs(v), min(r.typical[i], r.size[i]))
-	}
-	r.terms(terms, size)
-	for i, projected := range r.residual {
-		if u := &r.unknowns[i]; projected == u.lo || projected == u.hi {
-			if math.Abs(w[i]-projected) > settled*size[i] {
-				return false
-			}
-		} else if force := math.Abs(r.f[i]); force > settled*terms[i] && (projected == w[i]-r.unit[i]*r.unit[i]*r.f[i] || math.Abs(w[i]-projected) > settled*size[i]) {
-			return false
-		}
-	}
-	return true
 }

@@ -130,3 +130,12 @@ func TestSemidefiniteProgramsWithNoSolution(t *testing.T) {
 		}
 	}
 }
+
+func TestBlocksInANonlinearGame(t *testing.T) {
+	g := graph.New()
+	x, v := matrix(g, "x", 2)
+	f := x.Sub(g.Const([]float64{1, 2, 2, 1}, 2, 2)).Square().Square().Sum()
+	solveFor(t, minimax.Problem{F: f, Min: []minimax.Var{v}}, x, 1e-7, 1.5, 1.5, 1.5, 1.5)
+	f = x.Mul(g.Const([]float64{2, 1, 1, 1}, 2, 2)).Sum().Sub(x.LogDet())
+	solveFor(t, minimax.Problem{F: f, Min: []minimax.Var{v}}, x, 1e-7, 1, -1, -1, 2)
+}

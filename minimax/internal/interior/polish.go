@@ -107,7 +107,7 @@ func (r *Run) semismooth(free int) {
 	if !r.precise() {
 		r.delta = max(r.delta, polishDelta)
 	}
-	last, lastMove := math.Inf(1), math.Inf(1)
+	last := math.Inf(1)
 	for k := 0; k < maxPolish && r.linearise(w); k++ {
 		r.face(jump, w, f, tau)
 		r.jacobian(d, jump)
@@ -122,7 +122,6 @@ func (r *Run) semismooth(free int) {
 			}
 		}
 		r.solve(d, r.rhs, epsilon*r.magnitude(w))
-		move := 0.0
 		for i, u := range r.unknowns {
 			switch {
 			case r.diag[i]*r.unit[i]*r.unit[i] > pinned/2:
@@ -130,27 +129,20 @@ func (r *Run) semismooth(free int) {
 			case u.owner != 0:
 				w[i] += d[i]
 			}
-			if u.owner == u.side {
-				move = max(move, math.Abs(d[i])/(r.least(i)+math.Abs(w[i])))
-			}
 		}
 		inside := r.spare
 		copy(inside, w)
 		r.project(inside)
-		if !r.quadratic {
-			copy(w, inside)
-		}
 		if math.IsNaN(r.field(r.f, inside)) {
 			return
 		}
 		misfit := r.offer(inside, true)
 		r.retune()
-		if r.done || !(k < free || misfit < polishFall*last || misfit <= 1 && r.quadratic || !r.quadratic && move < polishCreep*lastMove) {
+		if r.done || !(k < free || misfit < polishFall*last || misfit <= 1) {
 			return
 		}
-		if last, lastMove = misfit, move; r.quadratic {
-			r.field(r.f, w)
-		}
+		last = misfit
+		r.field(r.f, w)
 		copy(f, r.f)
 		for i, unit := range r.unit {
 			tau[i] = unit * unit

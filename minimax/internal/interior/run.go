@@ -18,14 +18,13 @@ type Run struct {
 
 	quadratic bool // Φ is quadratic and convex-concave, so the steps are conic's
 	conic     conic
-	search
+	nonlinear nonlinear
 
 	step, predicted, trial point
 	spare                  []float64
 
 	horizon               float64 // the norm beyond which the run has diverged
 	steps                 int
-	descents              int // steps since the distance last fell that lowered the merit
 	firstGap, firstMisfit float64
 	progress              stall.Watch
 	polishAt              float64 // the distance from the end at which to polish next
@@ -70,6 +69,7 @@ func analyse(p solver.Problem, z []float64) (*Run, error) {
 // newRun returns a run that has no system yet, and z as a point of the game that it solves.
 func newRun(p solver.Problem, z []float64) (*Run, []float64) {
 	r := &Run{given: p, lifted: p.Lifted(), progress: stall.New(progressFall, patience), bestMisfit: math.Inf(1), polishAt: firstPolish}
+	r.nonlinear.Run = r
 	r.conic = conic{Run: r, tilt: 1}
 	if r.lifted == nil {
 		return r, z
@@ -117,12 +117,15 @@ func (r *Run) Persist(s solver.State) {
 	s.Float("first-misfit", &r.firstMisfit)
 	s.Float("polish-at", &r.polishAt)
 	s.Int("steps", &r.steps)
-	s.Int("descents", &r.descents)
 	s.Bool("quadratic", &r.quadratic)
 	s.Bool("done", &r.done)
 	r.progress.Persist(s, "mark", "idle")
 	r.conic.persist(s)
-	r.persist(s)
+	if s.Loading() && r.steps > 0 && !r.quadratic {
+		r.progress = stall.New(progressFall, nonlinearPatience)
+		r.progress.Persist(s, "mark", "idle")
+	}
+	r.nonlinear.persist(s)
 }
 
 var errRounding = fmt.Errorf("%w: the answer is as accurate as rounding allows; raise Tol or GapTol", solver.ErrStalled)
@@ -132,6 +135,10 @@ func (r *Run) Step(it *solver.Iterate) error {
 	if r.done {
 		r.deliver(it, r.best)
 		return errRounding
+	}
+	if r.steps > 0 && !r.quadratic && r.nonlinear.phase == nil {
+		r.restart(it.Z)
+		it.Note = "the checkpoint holds the state of an earlier interior-point method, so the run goes on from its point alone"
 	}
 	err := r.advance()
 	switch {
@@ -145,6 +152,15 @@ func (r *Run) Step(it *solver.Iterate) error {
 	return err
 }
 
+// restart forgets all but the analysis, and begins again at z.
+func (r *Run) restart(z []float64) {
+	fresh, w := newRun(r.given, z)
+	s := r.emptied()
+	*r = *fresh
+	r.conic.Run, r.nonlinear.Run = r, r
+	r.adopt(s, w)
+}
+
 func (r *Run) advance() error {
 	if r.steps == 0 && r.warm != nil && r.resume() {
 		return nil
@@ -155,35 +171,7 @@ func (r *Run) advance() error {
 	if r.quadratic {
 		return r.conic.advance()
 	}
-	return r.descendOnce()
-}
-
-func (r *Run) descendOnce() error {
-	moved := r.steps > 0 || r.startNonlinear() && r.evaluate()
-	if r.steps == 0 && moved {
-		r.firstGap, r.firstMisfit = r.at.gap(), r.misfit(r.at.w)
-	}
-	moved = moved && r.linearise(r.at.w) && r.evaluate() && r.descend()
-	if r.steps++; !moved || !r.evaluate() {
-		return fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
-	}
-	if size := linalg.Norm(r.at.w); size > r.horizon {
-		return fmt.Errorf("%w: the central path has run out to a norm of %.2g; check the signs and that the constraints can be met, or bound or regularise the variables", solver.ErrDiverged, size)
-	}
-	distance := r.distance()
-	r.watch(distance)
-	if distance <= firstPolish {
-		r.offerPoint()
-	}
-	if !r.done && (distance <= r.polishAt || r.progress.Stalled() && distance <= firstPolish) {
-		r.polishAt = distance * polishSpacing
-		r.evaluate()
-		r.polish()
-	}
-	if !r.done && r.progress.Stalled() {
-		return fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
-	}
-	return nil
+	return r.nonlinear.advance()
 }
 
 // distance tells how far the path has still to go, as a share of the problem's scale.
@@ -207,15 +195,6 @@ func (r *Run) distance() float64 {
 // scale is the magnitude at w, or a share of that at the start if all vanishes at w.
 func (r *Run) scale(w []float64) float64 {
 	return max(r.magnitude(w), vanishing*r.firstMisfit, math.SmallestNonzeroFloat64)
-}
-
-func (r *Run) watch(distance float64) {
-	if r.progress.Observe(distance) {
-		r.descents = 0
-	} else if r.descended && r.descents < maxDescents {
-		r.descents++
-		r.progress.Credit(distance)
-	}
 }
 
 // feasible returns the problem's own coordinates of w, projected onto its sets.

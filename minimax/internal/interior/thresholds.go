@@ -61,38 +61,78 @@ const (
 	correctorGain    = 1.02  // and must lengthen the step by this factor
 )
 
-// The barrier method, for other games.
+// The filter method, for other games. Those of the first group are Wächter and Biegler's.
 const (
-	ordinary         = 30.0 // a variable whose size is within this factor of 1 counts as of size 1
-	slightBend       = 0.1  // a second difference of F, as a share of F, along a move that counts as straight
-	firstPush        = 1e-2 // how far the start is moved inside its sets
-	termWeight       = 0.1  // of the Hessian's terms at the point, in the objective's scale
-	curvatureWeight  = 0.01 // and of those at the typical sizes
+	steepest         = 100.0 // the largest slope of a scaled function at the start
+	firstPush        = 1e-2  // how far the start is moved inside its sets
+	largestEstimate  = 1e3   // of a multiplier by least squares
 	firstMu          = 0.1
-	firstMuFall      = 0.2 // μ falls by this factor, and ever faster while the steps stay centred
-	leastMuFall      = 0.01
-	muGrowth         = 10.0 // after a short step among cones
-	centredDecrement = 2.0  // Newton's decrement, in units of μ for each row, at which it falls
-	harmlessDelta    = 1e-8 // tried before any shift
-	leastShift       = 1e-6
-	mostShift        = 1e12
-	shiftGrowth      = 5.0
-	shiftDecay       = 4.0
-	maxStride        = 2.0  // the longest move of a variable, in its typical sizes
-	trustedStride    = 4.0  // a longer Newton step is damped, not cut
-	maxBreach        = 1.0  // the most by which a step may add to a constraint's violation
-	shortStep        = 0.05 // a step that raises the damping
-	longStep         = 0.5  // and one that lowers it
-	leastDamping     = 1e-6
-	firstDamping     = 1e-4
-	heavyDamping     = 1e-3 // under it a short step does not show that the point is centred among cones
-	dampingGrowth    = 10.0
-	leastPenalty     = 0.1  // of a force, as a share of its multiplier
-	armijo           = 1e-4 // the share of the predicted descent that a step must make
-	newtonFall       = 0.5  // or else the fall of the force, if no shift was needed
-	meritNoise       = 1e-13
-	maxHalvings      = 30
-	strayDual        = 1e10 // the most by which a dual may differ from μ/slack
+	centred          = 10.0  // the error, in units of μ, at which it falls
+	muFall           = 0.2   // by this factor, or by its root if that is less
+	largePrice       = 100.0 // a larger mean multiplier widens that error
+	toBarrier        = 0.99  // the least share of the way to a bound that a step may go
+	strayDual        = 1e10  // the most by which a dual may differ from μ over its slack
+	firstShift       = 1e-4
+	firstShiftGrowth = 100.0
+	shiftGrowth      = 8.0
+	shiftDecay       = 3.0
+	leastShift       = 1e-20
+	mostShift        = 1e40
+	violationRange   = 1e4  // above and below the first violation
+	violationMargin  = 1e-5 // the share of the violation by which a step must lower it,
+	valueMargin      = 1e-8 // or the objective
+	violationPower   = 1.1  // of the switching condition
+	slopePower       = 2.3
+	armijo           = 1e-8 // the share of the promised descent that a step must make
+	shortShare       = 0.05 // of the shortest step that could pass, at which the search ends
+	steepestRise     = 1e5  // of the objective in one step
+	maxCorrections   = 4
+	correctionFall   = 0.99
+	contraction      = 0.9999
+	restoredFall     = 0.9 // of the violation, which ends a restoration
+	tinyStride       = 10 * epsilon
+	lastBits         = 10 * epsilon // the rounding error of a sum, as a share of its terms
+
+	faintPull           = 1e-4  // towards an only bound, in units of μ
+	farProduct          = 100.0 // the most that a slack and its dual start with
+	leastSquares        = 1e4   // the stiffness beside which curvature does not count
+	fastestMuFall       = 1e-3
+	leastMu             = 1e-40
+	shortStep           = 0.1
+	maxBlocked          = 2     // such steps in a row, after which μ grows
+	muGrowth            = 100.0 // by at most this factor
+	maxFalls            = 4     // of μ in one step
+	leastMargin         = 1e-8  // the share of a slack that a step leaves
+	longestStride       = 1e4   // of a step, beyond which the matrix counts as singular
+	radiusGrowth        = 4.0   // the limit starts at 1, and grows by this factor when a step has kept to it
+	pressing            = 0.999 // the share of its diagonal entry by which a bound holds an unknown
+	wildChange          = 1e3   // of the objective on the way into the sets, which shows that the push was too far
+	solveShare          = 1e-8  // of the forces, that a solve may leave
+	leastNonlinearDelta = 1e-13
+	harmlessDelta       = 1e-8 // and the most; fainter curvature has no sign
+	dearestPrice        = 1e10 // a longer move of a price shows that the constraints' normals are dependent
+	singularGive        = 1e-9 // each then gives way by this share of its price's move,
+	slightViolation     = 1e-6 // unless they are violated by more than this
+	maxPhaseChanges     = 6    // in one step
+	negligibleViolation = 1e-12
+	restoringPull       = 1e3  // the first multipliers of a restoration, over the objective's slope
+	restoringMu         = 1e-3 // its μ and its damping, as shares of its first penalty
+	restoringDamping    = 1e-3
+	dampingChange       = 4.0
+	penaltyGrowth       = 100.0
+	settledDescent      = 1e-3 // it grows when a step promises to remove no more than this share of it
+	stuckViolation      = 0.99 // a growth that leaves this share of the violation is in vain
+	maxInVain           = 3
+	settledStride       = 1e-8 // a step that shows a repair to be stationary
+	replyFall           = 0.1  // of the follower's forces, which ends its reply
+	inverseIterations   = 3
+	firstFinish         = 1e-6   // the error at which polishing is first tried
+	finishFall          = 0.6    // each of its steps must cut the misfit by this factor
+	blurredStride       = 1e-6   // a step of it that rounding can explain
+	drowning            = 4.0    // a residual within this factor of the largest rounding error is lost in it
+	faintestError       = 1e-100 // at which a slope that dies away is followed no further
+	slightGain          = 1e-9   // a fall of the objective that counts as progress
+	nonlinearPatience   = 50     // steps without progress that end a run
 )
 
 // The end of a run.
@@ -100,10 +140,9 @@ const (
 	firstPolish   = 1e-8 // the distance from the end at which polishing is first tried
 	polishSpacing = 1e-2 // its fall before the next try
 	lastPolish    = 1e-13
-	maxPolish     = 60   // steps of one try
-	warmFaces     = 5    // from an earlier answer, so many may look for the new face; after that
-	polishFall    = 0.1  // each must cut the misfit by this factor,
-	polishCreep   = 0.97 // or, near a flat solution, be shorter by this one
+	maxPolish     = 60  // steps of one try
+	warmFaces     = 5   // from an earlier answer, so many may look for the new face; after that
+	polishFall    = 0.1 // each must cut the misfit by this factor,
 	polishDelta   = 1e-9
 	pinned        = 1e40  // the stiffness that holds a coordinate on its bound
 	coneStiffness = 1e8   // and a point on a cone's surface
@@ -113,5 +152,4 @@ const (
 	vanishing     = 1e-6  // the scale of a solution at 0, as a share of the start's
 	progressFall  = 0.9   // a fall of the distance that counts as progress
 	patience      = 20    // steps without progress that end a run
-	maxDescents   = 200   // steps that may lower only the merit before they count as such
 )

@@ -61,14 +61,8 @@ func (r *Run) resume() bool {
 	start := slices.Clone(r.at.w)
 	copy(r.at.w, r.warm)
 	if r.quadratic = r.conic.fits(); !r.quadratic {
-		r.findTypical()
-	}
-	if r.evaluate() && r.linearise(r.at.w) {
-		if !r.quadratic {
-			r.findPrices()
-			r.measure()
-			r.evaluate()
-		}
+		r.nonlinear.resume()
+	} else if r.evaluate() && r.linearise(r.at.w) {
 		r.firstMisfit = r.misfit(r.at.w)
 		copy(r.spare, r.f)
 		for i, unit := range r.unit {
@@ -81,7 +75,7 @@ func (r *Run) resume() bool {
 		return true
 	}
 	r.emptied()
-	r.quadratic, r.best, r.bestMisfit, r.firstMisfit, r.search = false, nil, math.Inf(1), 0, search{}
+	r.quadratic, r.best, r.bestMisfit, r.firstMisfit, r.nonlinear = false, nil, math.Inf(1), 0, nonlinear{Run: r}
 	copy(r.at.w, start)
 	return false
 }

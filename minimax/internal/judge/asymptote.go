@@ -60,6 +60,11 @@ func (t *trail) endless(p solver.Problem, z []float64) bool {
 	p.Project(floats.AddScaledTo(at, z, far, way))
 	linalg.Scale(way, 1.0/far, floats.SubTo(way, at, z))
 	length := linalg.Norm(way)
+	for i, v := range way { // these have all but arrived, and would turn if they went on
+		if math.Abs(v) < shortest*length {
+			way[i] = 0
+		}
+	}
 	if !(length > shortest*(1+linalg.Norm(z))) {
 		return false
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -74,6 +75,9 @@ func (j *Judge) Objective(z []float64) float64 { return j.Problem.Value(j.unpric
 
 // priced reports whether a block of the problem holds the multipliers of constraints.
 func (j *Judge) priced(b solver.Block) bool { return b.Dual && len(j.Constraints) > 0 }
+
+// Extent is the norm of z without its multipliers, which may be large at a solution.
+func (j *Judge) Extent(z []float64) float64 { return linalg.Norm(j.unpriced(z)) }
 
 // unpriced returns z with no multipliers, where the Lagrangian is the objective.
 func (j *Judge) unpriced(z []float64) []float64 {
