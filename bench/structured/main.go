@@ -83,7 +83,7 @@ func (o options) rows() ([]row, error) {
 		}
 		rows = append(rows, svmRows(data)...)
 	}
-	rows = slices.Concat(rows, lassoRows(), denoisingRows(), transportRows(), pokerRows(), finiteRows(), bandedRows())
+	rows = slices.Concat(rows, lassoRows(), denoisingRows(), transportRows(), pokerRows(), finiteRows(), bandedRows(), robustRows())
 	if rows = slices.DeleteFunc(rows, func(r row) bool { return !pattern.MatchString(r.name) }); len(rows) == 0 {
 		return nil, fmt.Errorf("-run %s matches no row; names are like netlib/afiro/subject and lasso/dense", o.run)
 	}

@@ -122,6 +122,46 @@ def isotropic(d):
     return denoise(d, norm, lambda p, radius: np.multiply(p, radius / np.maximum(norm(p), radius), out=p))
 
 
+def robust(d, norm, rows, bounds, cones):
+    """Clarabel on the counterpart: bounds - rows @ (x, t) lies in the cones."""
+    import clarabel  # only these tasks need it
+
+    n, rows = len(d["c"]), scipy.sparse.csc_matrix(rows)
+    width = rows.shape[1]
+    cones = [(clarabel.SecondOrderConeT if curved else clarabel.NonnegativeConeT)(size) for curved, size in cones]
+
+    def solve(tol):
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads = False, 1
+        settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tol
+        cost = np.r_[d["c"], np.zeros(width - n)]
+        solver = clarabel.DefaultSolver(scipy.sparse.csc_matrix((width, width)), cost, rows, bounds, cones, settings)
+        return np.array(solver.solve().x[:n])
+
+    def objective(x):  # at the nearest feasible multiple of x
+        return d["c"] @ x / max(1, np.max(d["A"] @ x + np.linalg.norm(d["D"] * x, norm, axis=1)))
+
+    return objective, {f"Clarabel {clarabel.__version__}": tolerances(solve, -6, -10)}
+
+
+def robust_ball(d):
+    m, n = d["A"].shape
+    rows = np.block([[d["A"], d["D"][:, :1]], [np.zeros((1, n)), -np.ones((1, 1))], [-np.eye(n), np.zeros((n, 1))]])
+    return robust(d, 2, rows, np.r_[np.ones(m), np.zeros(n + 1)], [(False, m), (True, n + 1)])
+
+
+def robust_ellipsoid(d):
+    m, n = d["A"].shape
+    blocks = [part for a, spread in zip(d["A"], d["D"]) for part in (scipy.sparse.csr_matrix(a), scipy.sparse.diags(spread))]
+    return robust(d, 2, scipy.sparse.vstack(blocks), np.tile(np.r_[1.0, np.zeros(n)], m), [(True, n + 1)] * m)
+
+
+def robust_box(d):
+    (m, n), eye = d["A"].shape, np.eye(len(d["c"]))
+    rows = np.block([[d["A"], d["D"]], [eye, -eye], [-eye, -eye]])
+    return robust(d, 1, rows, np.r_[np.ones(m), np.zeros(2 * n)], [(False, m + 2 * n)])
+
+
 def accurate(value, d):
     return abs(value - d["ref"]) <= ACCURACY * max(1, abs(d["ref"]))
 
