@@ -20,9 +20,10 @@ type uncertainty struct {
 	forAll []Var
 	// stated is the problem in which only constraints that are not affine in ForAll still use it.
 	// The game has those at one point of their sets.
-	stated    worst.Problem
-	affine    []worst.Affine
-	objective *ir.Node // as the user gave it
+	stated       worst.Problem
+	semiInfinite bool // there are such constraints
+	affine       []worst.Affine
+	objective    *ir.Node // as the user gave it
 }
 
 func variables(vars []Var) (list []worst.Variable) {
@@ -42,14 +43,16 @@ func (p Problem) checkForAll() error {
 	if err := all.source().CheckScalar(); err != nil {
 		return explainUnlisted(err)
 	}
+	var shapes worst.Shapes
+	inF := worst.NewRoster(variables(p.ForAll)).Used(p.source().Outs...)
 	for i, v := range variables(p.ForAll) {
 		name, size := p.ForAll[i].block(i)
 		err := p.ForAll[i].check(size)
 		switch {
 		case err != nil:
-		case len(worst.Used([]worst.Variable{v}, p.source().Outs...)) > 0:
+		case len(inF) > 0 && inF[0].Node == v.Node:
 			err = errors.New("F uses it, and only constraints may; for the objective's worst case, list it in Max, or minimise a new variable t subject to AtMost(f, t)")
-		case !worst.Bounded(v):
+		case !shapes.Bounded(v):
 			err = errors.New("its set is not bounded; give it an In such as a set.Box or set.Ball that holds every value to allow for")
 		}
 		if err != nil {
@@ -61,7 +64,8 @@ func (p Problem) checkForAll() error {
 
 // takeForAll rids the game's constraints of the variables of ForAll.
 func (g *game) takeForAll(vars []Var) error {
-	switch g.forAll = vars; {
+	g.forAll = vars
+	switch {
 	case len(vars) == 0:
 		return nil
 	case g.oracle != nil:
@@ -70,15 +74,15 @@ func (g *game) takeForAll(vars []Var) error {
 		return errors.New("the problem has both a Payoff and ForAll; state the game with F alone, or the constraints for some values only")
 	}
 	p := worst.Problem{F: g.Source.Outs[0], Min: variables(g.vars[:g.MinVars]), Max: variables(g.vars[g.MinVars:]), ForAll: variables(vars), Constraints: g.constraints}
-	players, used := slices.Concat(p.Min, p.Max), false
+	players, forAll, used := worst.NewRoster(slices.Concat(p.Min, p.Max)), worst.NewRoster(p.ForAll), 0
 	for i, c := range p.Constraints {
 		_, err := c.Shape(p.F.Graph)
-		if err == nil && len(worst.Used(p.ForAll, c.A, c.B)) > 0 {
-			used = true
+		if err == nil && len(forAll.Used(c.A, c.B)) > 0 {
+			used++
 			switch {
 			case c.Kind == lagrange.Equality:
 				err = errors.New("an equation cannot hold for all values of ForAll; allow it a tolerance, with AtMost and AtLeast")
-			case len(worst.Used(players, c.A, c.B)) == 0:
+			case len(players.Used(c.A, c.B)) == 0:
 				err = errors.New("it uses only variables of ForAll, whose values no constraint narrows; state that in their sets")
 			}
 		}
@@ -86,22 +90,20 @@ func (g *game) takeForAll(vars []Var) error {
 			return fmt.Errorf("SubjectTo[%d]: %w", i, err)
 		}
 	}
-	if !used {
+	if used == 0 {
 		return errors.New("no constraint uses the variables of ForAll; add one to SubjectTo, or clear ForAll")
 	}
 	g.objective, g.stated = p.F, p.Copied()
 	g.affine = g.stated.Counterpart()
-	g.constraints = g.stated.Nominal()
+	g.constraints, g.semiInfinite = g.stated.Constraints, len(g.affine) < used
+	if g.semiInfinite {
+		g.constraints = g.stated.Nominal()
+	}
 	g.given.Source = engine.Source{Outs: []*ir.Node{g.stated.F}}
 	for _, v := range slices.Concat(g.stated.Min, g.stated.Max) {
 		g.given.Source.Vars = append(g.given.Source.Vars, v.Node)
 	}
 	return g.stated.F.Graph.Err()
-}
-
-// semiInfinite reports whether a constraint still uses ForAll.
-func (u uncertainty) semiInfinite() bool {
-	return slices.ContainsFunc(u.stated.Constraints, func(c lagrange.Constraint) bool { return len(worst.Used(u.stated.ForAll, c.A, c.B)) > 0 })
 }
 
 // scenarios is what a result needs to tell its worst cases.

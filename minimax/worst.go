@@ -29,13 +29,15 @@ type worstCase struct {
 func (r *run) seek() ending {
 	direct := false
 	end := r.guarded(func() (end ending) {
-		if direct, end = r.plan(); direct || end.status != 0 {
+		direct, end = r.plan()
+		if direct || end.status != 0 {
 			return end
 		}
 		return r.loop()
 	})
 	if !direct {
-		if end = r.review(end); r.exchange == nil || !r.doubt(end) {
+		end = r.review(end)
+		if r.exchange == nil || !r.doubt(end) {
 			return end
 		}
 	}
@@ -65,7 +67,8 @@ func (r *run) plan() (direct bool, end ending) {
 	r.appointJudge()
 	r.uncounted(func() {
 		r.exchange = r.newExchange()
-		if direct = r.resumed["stepper/exchange/round"] != nil; r.resumed == nil && r.exchange != nil {
+		direct = r.resumed["stepper/exchange/round"] != nil
+		if r.resumed == nil && r.exchange != nil {
 			direct = r.settings.GapTol == 0 && !r.exchange.LooksConcave(r.own(r.start))
 		}
 	})
@@ -91,7 +94,7 @@ func (r *run) byDefault() bool { return r.settings.Method.Name() == auto.Method{
 func (r *run) newExchange() *worst.Exchange {
 	minVars := r.given.MinVars
 	local := r.settings.Local || !r.byDefault() || minVars < len(r.shown) && !r.mayBeWorse(r.shown[minVars:])
-	if (local || minVars == len(r.shown)) && !r.semiInfinite() {
+	if (local || minVars == len(r.shown)) && !r.semiInfinite {
 		return nil
 	}
 	p := r.stated
@@ -145,7 +148,8 @@ func (r *run) doubt(end ending) (doubted bool) {
 				return
 			}
 			outcome := r.exchange.Audit(r.own(a.Z), worst.Solution{F: a.F, Guarantee: judge.Local})
-			if doubted = outcome == nil; !doubted {
+			doubted = outcome == nil
+			if !doubted {
 				r.evidence, r.notes = &outcome.Evidence, append(r.notes, outcome.Notes...)
 			}
 		})
@@ -169,7 +173,8 @@ func (r *run) rounds(fresh bool) ending {
 		if end := r.arrive(); end.status != 0 {
 			return end
 		}
-		if why = "the objective is not shown concave in y"; r.semiInfinite() {
+		why = "the objective is not shown concave in y"
+		if r.semiInfinite {
 			why = "a constraint is not affine in ForAll"
 		}
 	}
@@ -182,16 +187,19 @@ func (r *run) rounds(fresh bool) ending {
 	r.restore()
 	r.adopt()
 	for calledBack := !fresh; ; calledBack = false {
-		if r.snapshot(); !calledBack {
+		r.snapshot()
+		if !calledBack {
 			if end := r.report(); end.status != 0 {
 				return end
 			}
 		}
-		if r.monitor.Poll(); r.iterations >= r.settings.MaxIter {
+		r.monitor.Poll()
+		if r.iterations >= r.settings.MaxIter {
 			return ending{status: IterationLimit, message: "the iterations ran out; raise MaxIter"}
 		}
 		outcome := r.exchange.Round()
-		if r.iterations++; outcome != nil { // the checkpoint stays a round behind, and so ends alike
+		r.iterations++
+		if outcome != nil { // the checkpoint stays a round behind, and so ends alike
 			end := r.concluded(outcome)
 			if stopped := r.report(); stopped.status != 0 {
 				return stopped
@@ -214,7 +222,8 @@ func (r *run) adopt() worst.Answer {
 		copy(values, a.Multipliers[i])
 		m.Write(z, values)
 	}
-	if r.current.Set(z, math.Inf(1)); math.IsNaN(a.F) {
+	r.current.Set(z, math.Inf(1))
+	if math.IsNaN(a.F) {
 		r.uncounted(func() { a.F = r.judge.Objective(z) })
 	}
 	if math.IsInf(a.Residual, 1) { // no master problem has been solved
@@ -229,7 +238,8 @@ func (r *run) adopt() worst.Answer {
 func (r *run) concluded(o *worst.Outcome) ending {
 	r.monitor.Unstoppable = true
 	a := r.adopt()
-	if r.notes = append(r.notes, o.Notes...); o.Evidence.Guarantee() != judge.NoGuarantee {
+	r.notes = append(r.notes, o.Notes...)
+	if o.Evidence.Guarantee() != judge.NoGuarantee {
 		r.evidence = &o.Evidence
 		return ending{status: Converged, kind: a.Kind, message: "the design is stationary against its worst cases"}
 	}
@@ -279,7 +289,8 @@ func (r *run) solveProgram(p worst.Program) worst.Solution {
 	}
 	var info solver.Info
 	var err error
-	if err = problem.game(&sub.game, r.monitor.Poll); err == nil {
+	err = problem.game(&sub.game, r.monitor.Poll)
+	if err == nil {
 		info, sub.start, err = sub.layout()
 	}
 	if err == nil {

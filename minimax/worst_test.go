@@ -105,6 +105,31 @@ var worstCases = []worstCase{
 	}, 8, minimax.Robust, 1},
 
 	{"Chebyshev of degree 12", func(g *graph.Graph) minimax.Problem { return chebyshev(g, 12) }, 0x1p-11, minimax.Robust, 13},
+	{"a small error, squared", func(g *graph.Graph) minimax.Problem {
+		p := chebyshev(g, 10)
+		c, t := p.Min[0].Node, p.Max[0].Node
+		p.F = g.Scalar(1)
+		for i := range 10 {
+			p.F = p.F.Mul(t).Sub(c.At(i))
+		}
+		p.F = p.F.Square()
+		return p
+	}, 0x1p-18, minimax.Global, 11},
+	{"widths far apart", func(g *graph.Graph) minimax.Problem {
+		p := farthest(g, 3, set.Bounds{Lo: []float64{0, 1e6, 3}, Hi: []float64{2e-6, 3e6, 3}}, nil)
+		p.F = p.Min[0].Node.Sub(p.Max[0].Node).Mul(g.Const([]float64{1e6, 1e-6, 1})).Square().Sum()
+		return p
+	}, 2, minimax.Global, 4},
+	{"a jump", func(g *graph.Graph) minimax.Problem {
+		x, y := g.Var("x"), g.Var("y")
+		return minimax.Problem{F: x.Sub(y.Greater(g.Scalar(0.3))).Abs(), Min: unbounded(x), Max: within(y, 0, 1)}
+	}, 0.5, minimax.Global, 0},
+	{"many valleys in x", func(g *graph.Graph) minimax.Problem {
+		x, y := g.Var("x", 2), g.Var("y")
+		z := x.Shift(-2)
+		f := z.Square().Sub(z.Scale(2 * math.Pi).Cos().Scale(2)).Shift(2).Sum().Add(y.Sub(z.At(0)).Square())
+		return minimax.Problem{F: f, Min: within(x, -4, 4), Max: within(y, -1, 1)}
+	}, 1, minimax.Robust, 2},
 	{"tiny", func(g *graph.Graph) minimax.Problem { return squaredDistance(g, 1e-9, 0) }, 1e-9, minimax.Global, 2},
 	{"huge", func(g *graph.Graph) minimax.Problem { return squaredDistance(g, 1e9, 0) }, 1e9, minimax.Global, 2},
 	{"offset", func(g *graph.Graph) minimax.Problem { return squaredDistance(g, 1, 1e6) }, 1e6 + 1, minimax.Global, 2},
@@ -180,7 +205,6 @@ func TestWorstCases(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			t.Log(res.Elapsed, res.Iterations, res.Calls.Total().N, res.Guarantee, res.Kind, res.Residual, res.Notes)
 			limit := 1e-6 * min(math.Abs(c.value), max(1, c.value/1e6))
 			if c.value == 0 {
 				limit = 1e-6

@@ -84,7 +84,7 @@ func run(ctx context.Context, app *cli.App, mass float64, band set.Box) error {
 	app.Draw(cli.Figure{
 		Title:  fmt.Sprintf("Worst amplitude %.4f, with the guarantee %v", res.F, res.Guarantee),
 		XLabel: "driving frequency", YLabel: "amplitude",
-		Curves: []cli.Curve{response, {Name: "q = 1, ζ = 0.15", X: response.X, Y: res.Value(amplitude(mass, g.Scalar(1), g.Scalar(0.15), frequencies))}, peaks},
+		Curves: []cli.Curve{response, {Name: "untuned: q = 1, ζ = 0.15", X: response.X, Y: res.Value(amplitude(mass, g.Scalar(1), g.Scalar(0.15), frequencies))}, peaks},
 	})
 	return err
 }

@@ -32,7 +32,8 @@ func (s Shape) probe(limits []float64, side float64) {
 	for i := 0; i < len(z); i += 1 + len(z)/probes {
 		clear(z)
 		z[i] = side * far
-		if s.Project(z); !(side*z[i] < far/1e3/float64(len(z))) {
+		s.Project(z)
+		if !(side*z[i] < far/1e3/float64(len(z))) {
 			z[i] = math.Inf(int(side))
 		}
 		linalg.Fill(limits[i:], z[i])

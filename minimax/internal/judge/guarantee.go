@@ -19,9 +19,9 @@ const (
 func (j *Judge) Guarantee(opposed bool) (g Guarantee) {
 	g = Local
 	j.overtime(func() {
-		if j.Problem.ConvexConcave() {
+		if convex, concave := j.Problem.Proofs(opposed); convex {
 			g = Global
-		} else if opposed && j.Problem.Concave() {
+		} else if concave {
 			g = Robust
 		}
 	}, new(Verdict))

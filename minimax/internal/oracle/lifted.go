@@ -75,6 +75,22 @@ func (p *Problem) Concave() bool {
 	return g.proof == proved || lift.Concave(g.source.Outs[0], p.variables())
 }
 
+// Proofs is ConvexConcave, and if that fails and concavity is wanted, Concave. It also serves a
+// distributed job, whose ranks must all call it: f is the mean of their functions.
+func (p *Problem) Proofs(concavity bool) (convexConcave, concave bool) {
+	m, g := p.monitor, p.graph
+	if m.Group == nil || p.info.TwoLosses {
+		return p.ConvexConcave(), concavity && p.Concave()
+	}
+	everywhere := func(proves func(*ir.Node, []lift.Variable) bool) bool {
+		return m.share(func() float64 { return flag(proves(g.source.Outs[0], p.variables())) }, nil, nil) == 1
+	}
+	if everywhere(lift.ConvexConcave) {
+		return true, concavity
+	}
+	return false, concavity && everywhere(lift.Concave)
+}
+
 // proof is the outcome of that attempt.
 type proof uint8
 

@@ -34,7 +34,7 @@ type adversary struct {
 	fn       *oracle.Problem
 	z        []float64 // x, then y
 	violated *engine.Program
-	prover   *prover
+	provers  []*prover // of f's pieces
 }
 
 // peak is a case with its value.
@@ -70,7 +70,8 @@ func (a *adversary) compile() {
 	var err error
 	a.fn, err = oracle.FromGraph(a.Monitor, info, engine.Source{Outs: []*ir.Node{a.f}, Vars: nodesOf(vars)}, len(a.design))
 	check(err)
-	if a.work = workOf(a.f, a.vars); a.limits != nil {
+	a.work = workOf(a.f, a.vars)
+	if a.limits != nil {
 		a.violated, err = engine.NewProgram(engine.Source{Outs: []*ir.Node{a.limitRows()}, Vars: nodesOf(a.vars)})
 		check(err)
 	}
@@ -107,7 +108,8 @@ func (a *adversary) limitRows() *ir.Node {
 	var parts []*ir.Node
 	for _, c := range a.limits {
 		e := excess(c)
-		if parts = append(parts, e); c.Kind == lagrange.Equality {
+		parts = append(parts, e)
+		if c.Kind == lagrange.Equality {
 			parts = append(parts, e.Builder().Map(ir.Neg, e))
 		}
 	}
@@ -152,11 +154,12 @@ func (a *adversary) narrow() {
 			return
 		}
 		for range halvings {
-			if middle := math.Sinh((math.Asinh(out) + math.Asinh(in)) / 2); (middle-out)*(middle-in) >= 0 {
-				break
-			} else if emptyUpTo(middle) {
+			middle := math.Sinh((math.Asinh(out) + math.Asinh(in)) / 2)
+			switch {
+			case (middle-out)*(middle-in) >= 0: // rounding has left no room
+			case emptyUpTo(middle):
 				out = middle
-			} else {
+			default:
 				in = middle
 			}
 		}
@@ -172,7 +175,7 @@ func (a *adversary) narrow() {
 // tolerance returns by how much a case may exceed the peak p, if f's values are spread so widely.
 // It is relative to f's size, but for the last digits of its terms.
 func (a *adversary) tolerance(p peak, spread float64) float64 {
-	const lastDigits, negligible = 1e-11, 1e-4
+	const lastDigits = 1e-11
 	z := a.at(p.y)
 	gradient, terms := make([]float64, len(a.x())), math.Abs(p.value)
 	a.fn.Grad(gradient, z, solver.X)

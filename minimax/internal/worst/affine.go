@@ -27,9 +27,9 @@ type Affine struct {
 // values and uses none. The greatest c·u over a box, a ball, an ℓ1 ball or a simplex is a weighted
 // 1-norm of c, its 2-norm, its largest modulus or its largest entry. p must be in a workspace.
 func (p *Problem) Counterpart() (rewritten []Affine) {
-	w := supports{moduli: map[*ir.Node]*ir.Node{}, shapes: map[*ir.Node]geometry.Shape{}}
+	w, uncertain := supports{moduli: map[*ir.Node]*ir.Node{}, shapes: new(Shapes)}, NewRoster(p.ForAll)
 	for i, c := range p.Constraints {
-		vars := Used(p.ForAll, c.A, c.B)
+		vars := uncertain.Used(c.A, c.B)
 		if len(vars) == 0 || !affine(c.A, vars) || !affine(c.B, vars) {
 			continue
 		}
@@ -37,8 +37,8 @@ func (p *Problem) Counterpart() (rewritten []Affine) {
 		b, rows := c.A.Builder(), c.A
 		shape, _ := ir.Join(c.A.Shape, c.B.Shape)
 		switch {
-		case len(Used(vars, c.B)) == 0:
-		case len(Used(vars, c.A)) == 0:
+		case len(uncertain.Used(c.B)) == 0:
+		case len(uncertain.Used(c.A)) == 0:
 			rows, c.B = b.Map(ir.Neg, c.B), b.Map(ir.Neg, c.A)
 		default:
 			rows, c.B = b.Map(ir.Sub, c.A, c.B), b.Scalar(0)
@@ -46,7 +46,8 @@ func (p *Problem) Counterpart() (rewritten []Affine) {
 		if !rows.Shape.Equal(shape) {
 			rows = b.Broadcast(rows, shape)
 		}
-		if c.A = w.worst(rows, vars); c.A != nil {
+		c.A = w.worst(rows, vars)
+		if c.A != nil {
 			rewritten = append(rewritten, Affine{i, excess(p.Constraints[i]), vars})
 			p.Constraints[i] = c
 		}
@@ -56,9 +57,9 @@ func (p *Problem) Counterpart() (rewritten []Affine) {
 
 // Nominal returns the constraints with an ordinary point of their sets in the place of ForAll.
 func (p *Problem) Nominal() []lagrange.Constraint {
-	constraints := slices.Clone(p.Constraints)
+	constraints, uncertain := slices.Clone(p.Constraints), NewRoster(p.ForAll)
 	for i, c := range constraints {
-		if vars, b := Used(p.ForAll, c.A, c.B), c.A.Builder(); len(vars) > 0 {
+		if vars, b := uncertain.Used(c.A, c.B), c.A.Builder(); len(vars) > 0 {
 			constraints[i] = constrained(b, c, vars, constants(b, vars, newDomain(vars).generic()))
 		}
 	}
@@ -82,7 +83,7 @@ func affine(out *ir.Node, vars []Variable) bool {
 // supports builds support functions, and shares their parts among the constraints.
 type supports struct {
 	moduli map[*ir.Node]*ir.Node
-	shapes map[*ir.Node]geometry.Shape
+	shapes *Shapes
 }
 
 // worst returns the greatest value of each element of rows, or nil if there is no formula.
@@ -98,10 +99,7 @@ func (w supports) worst(rows *ir.Node, vars []Variable) *ir.Node {
 		if c == nil {
 			return nil
 		}
-		if _, ok := w.shapes[v.Node]; !ok {
-			w.shapes[v.Node] = geometry.Of(v.Set, v.Node.Size())
-		}
-		support := w.support(substituted(b, c, vars, zeros), owners, rows.Size(), w.shapes[v.Node])
+		support := w.support(substituted(b, c, vars, zeros), owners, rows.Size(), w.shapes.of(v))
 		if support == nil {
 			return nil
 		}
@@ -115,7 +113,8 @@ func (w supports) worst(rows *ir.Node, vars []Variable) *ir.Node {
 // negative. If no two rows share a coordinate, one pull-back gives them all.
 func coefficients(rows *ir.Node, v Variable) (c *ir.Node, owners []int) {
 	b, m, n := rows.Builder(), rows.Size(), v.Node.Size()
-	if owners = ownersOf(rows, v); owners != nil {
+	owners = ownersOf(rows, v)
+	if owners != nil {
 		return deriv.Grad(b.SumAll(rows), []*ir.Node{v.Node})[0], owners
 	}
 	if float64(m)*float64(n) > mostCoefficients {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/minimax/internal/judge"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
@@ -72,7 +73,8 @@ func (a *answer) persist(s solver.State) {
 
 func persistLists(s solver.State, lists *[][]float64) {
 	count := len(*lists)
-	if s.Int("count", &count); s.Loading() {
+	s.Int("count", &count)
+	if s.Loading() {
 		*lists = make([][]float64, count)
 	}
 	for i := range *lists {
@@ -121,20 +123,23 @@ func (e *Exchange) Answer() Answer {
 func (e *Exchange) Scenarios() [][][]float64 {
 	vars := nodesOf(slices.Concat(e.Max, e.ForAll))
 	lists := make([][][]float64, len(vars))
+	type seen struct {
+		vars *ir.Node // the first of them
+		y    []float64
+	}
+	var all []seen // as several constraints may bind in one case
 	for k, a := range e.adversaries {
 		for _, y := range e.best.findings[k].ties {
-			parts := a.parts(y)
-			known := func(other *adversary, f finding) bool {
-				return slices.Equal(nodesOf(other.vars), nodesOf(a.vars)) && slices.ContainsFunc(f.ties, func(c []float64) bool { return a.within(c, y, tie*samePlace) })
+			same := func(earlier seen) bool {
+				return earlier.vars == a.vars[0].Node && len(earlier.y) == len(y) && a.within(earlier.y, y, tie*samePlace)
 			}
-			repeated := false
-			for j, other := range e.adversaries[:k] {
-				repeated = repeated || known(other, e.best.findings[j])
+			if k > 0 && slices.ContainsFunc(all, same) {
+				continue
 			}
-			for j, v := range a.vars {
-				if i := slices.Index(vars, v.Node); !repeated {
-					lists[i] = append(lists[i], parts[j])
-				}
+			all = append(all, seen{a.vars[0].Node, y})
+			for j, part := range a.parts(y) {
+				i := slices.Index(vars, a.vars[j].Node)
+				lists[i] = append(lists[i], part)
 			}
 		}
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/saddle-go/saddle/minimax/set"
 )
 
-// prover bounds an adversary's function on a box. Its row 0 is f, and each other row must not
+// prover bounds a piece of an adversary's function on a box. Its row 0 is that piece, f, and each other row must not
 // exceed 0: those are the limits, and what the sets demand beyond their intervals.
 //
 // For any multipliers λ ≥ 0, f is at most L = f − Σλ·row wherever it is feasible. Taylor's
@@ -34,9 +34,9 @@ type prover struct {
 	model         quadratic
 }
 
-func newProver(a *adversary, budget float64) (*prover, error) {
+func newProver(a *adversary, piece *ir.Node, budget float64) (*prover, error) {
 	const leastBoxes, mostRows, mostCurved = 16, 64, 8
-	rows, n := []*ir.Node{a.f}, len(a.lo)
+	rows, n := []*ir.Node{piece}, len(a.lo)
 	var limits []*ir.Node
 	if a.limits != nil {
 		limits = append(limits, a.limitRows())
@@ -71,7 +71,8 @@ func newProver(a *adversary, budget float64) (*prover, error) {
 	}
 	e := &prover{unit: a.unit, rows: len(rows), middle: make([]float64, n), half: make([]float64, n), slope: make([]float64, n), prices: make([]float64, len(rows))}
 	var err error
-	if e.first, err = enclose.Compile(slopes, ys, xs); err != nil {
+	e.first, err = enclose.Compile(slopes, ys, xs)
+	if err != nil {
 		return nil, err
 	}
 	if curvatures != nil {
@@ -115,10 +116,12 @@ func demandsOf(v Variable) (demands []*ir.Node, known bool) {
 
 // fix readies the prover for a proof at the design x.
 func (e *prover) fix(x []float64) {
-	if e.spent = 0; len(x) == 0 {
+	e.spent = 0
+	if len(x) == 0 {
 		return
 	}
-	if e.first.Fix(x); e.second != nil {
+	e.first.Fix(x)
+	if e.second != nil {
 		e.second.Fix(x)
 	}
 }
@@ -137,7 +140,7 @@ func (e *prover) rounding(y []float64) float64 {
 	const mostRelative = 1e-7
 	e.enclose(e.centre, y, y)
 	f := e.centre[0][0]
-	if width := 4 * (f.Hi - f.Lo); f.Grade == enclose.Continuous && width <= mostRelative*math.Abs(f.Hi) {
+	if width := 4 * (f.Hi - f.Lo); f.Grade == enclose.Continuous && width <= mostRelative*math.Abs(e.goal) {
 		return width
 	}
 	return 0
@@ -167,7 +170,8 @@ func (e *prover) bound(b *box) bool {
 		e.half[i] = max(b.hi[i]-e.middle[i], e.middle[i]-b.lo[i])
 	}
 	clear(e.prices)
-	if e.cut(b, f.Grade == enclose.Continuous); f.Grade != enclose.Continuous {
+	e.cut(b, f.Grade == enclose.Continuous)
+	if f.Grade != enclose.Continuous {
 		return true
 	}
 	e.enclose(e.centre, e.middle, e.middle)

@@ -3,6 +3,7 @@ package worst
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 
 	"github.com/saddle-go/saddle/minimax/internal/geometry"
@@ -42,8 +43,21 @@ func (d *domain) measure() {
 	}
 }
 
+// Shapes examines a run of variables that have equal sets only once.
+type Shapes struct{ last geometry.Shape }
+
+func (s *Shapes) of(v Variable) geometry.Shape {
+	if s.last.Count*s.last.Len != v.Node.Size() || !reflect.DeepEqual(s.last.Set, v.Set) {
+		s.last = geometry.Of(v.Set, v.Node.Size())
+	}
+	return s.last
+}
+
 // Bounded reports whether a variable's set is.
-func Bounded(v Variable) bool { return newDomain([]Variable{v}).bounded() }
+func (s *Shapes) Bounded(v Variable) bool {
+	lo, hi := s.of(v).Box()
+	return linalg.Finite(lo) && linalg.Finite(hi)
+}
 
 func (d *domain) bounded() bool { return linalg.Finite(d.unit) }
 
@@ -87,7 +101,8 @@ func (d *domain) sample(count int, random *rand.Rand) [][]float64 {
 	}
 	at, stride := make([]float64, n), make([]float64, n)
 	for i := range at {
-		if at[i], stride[i] = random.Float64(), math.Pow(root, -float64(i+1)); n > fewCoordinates {
+		at[i], stride[i] = random.Float64(), math.Pow(root, -float64(i+1))
+		if n > fewCoordinates {
 			stride[i] = random.Float64() // those powers would lie too close together
 		}
 	}
@@ -142,7 +157,8 @@ func (d *domain) generic() []float64 {
 func (d *domain) around(x []float64, random *rand.Rand) []float64 {
 	y := make([]float64, len(x))
 	for i := range y {
-		if y[i] = d.lo[i] + random.Float64()*(d.hi[i]-d.lo[i]); !linalg.Finite(y[i : i+1]) {
+		y[i] = d.lo[i] + random.Float64()*(d.hi[i]-d.lo[i])
+		if !linalg.Finite(y[i : i+1]) {
 			y[i] = x[i] + 2*random.NormFloat64()*(1+math.Abs(x[i]))
 		}
 	}

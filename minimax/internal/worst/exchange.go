@@ -25,6 +25,7 @@ type Exchange struct {
 	adversaries []*adversary
 	certain     []int // the constraints that no adversary has
 
+	origin []float64 // Min and Max, as the run began
 	x      []float64 // where the next master problem starts
 	best   answer
 	round  int
@@ -32,9 +33,10 @@ type Exchange struct {
 	watch  stall.Watch // of the excess, since the last start
 	// The reduction is next tried in round retry, after so many failures.
 	retry, failures int
+	refutations     int // of a design, by a proof
 
 	random *rand.Rand // of this round
-	effort float64    // the share of the budgets to spend
+	effort float64    // the share of the search's budget to spend
 }
 
 // Outcome is the end of a run.
@@ -45,6 +47,8 @@ type Outcome struct {
 	Notes   []string
 }
 
+// opposesMax reports whether Max is the first adversary, and keepsMax whether it is part of the design.
+func (e *Exchange) keepsMax() bool   { return len(e.Max) > 0 && !e.opposesMax() }
 func (e *Exchange) opposesMax() bool { return len(e.adversaries) > 0 && e.adversaries[0].objective() }
 
 func (e *Exchange) reseed() { e.random = e.Info.Rand(-1000 - e.round) }
@@ -52,6 +56,7 @@ func (e *Exchange) reseed() { e.random = e.Info.Rand(-1000 - e.round) }
 // Start searches for the worst cases at the first design. z joins Min and Max.
 func (e *Exchange) Start(z []float64) {
 	e.reseed()
+	e.origin = slices.Clone(z)
 	e.x, e.effort = slices.Clone(z[:len(e.design.lo)]), 1
 	start := relaxed{Solution: Solution{Z: slices.Clone(e.x), F: math.NaN(), Residual: math.Inf(1), Multipliers: make([][]float64, len(e.Constraints))}}
 	for _, a := range e.adversaries {
@@ -85,7 +90,8 @@ func (e *Exchange) assess(r relaxed) answer {
 			known = slices.DeleteFunc(known, func(y []float64) bool { return y == nil })
 		}
 		s := a.search(known, e.effort, e.random)
-		if f.undefined, f.pole, f.tol = s.undefined, s.pole, s.tol; s.peaks != nil {
+		f.undefined, f.pole, f.tol = s.undefined, s.pole, s.tol
+		if s.peaks != nil {
 			f.peak = s.peaks[0]
 			a.first = cmp.Or(a.first, max(math.Abs(f.value), s.spread))
 		}
@@ -99,7 +105,8 @@ func (e *Exchange) assess(r relaxed) answer {
 			}
 		}
 		slices.SortFunc(f.ties, slices.Compare)
-		if at.findings = append(at.findings, f); k == 0 {
+		at.findings = append(at.findings, f)
+		if k == 0 {
 			at.spread = s.spread
 		}
 		if a.objective() {
@@ -115,7 +122,8 @@ func (e *Exchange) revise() {
 		a.moveTo(e.best.Z)
 		f := &e.best.findings[k]
 		if top := a.highest(a.cases); top.value > f.value+f.tol {
-			if f.peak, f.ties = top, [][]float64{top.y}; a.objective() {
+			f.peak, f.ties = top, [][]float64{top.y}
+			if a.objective() {
 				e.best.F = top.value
 			}
 		}
@@ -168,14 +176,17 @@ func (e *Exchange) Round() *Outcome {
 		if reduced, ok := e.refine(r, &at); ok {
 			at = reduced
 		}
-		if e.revise(); e.improves(&at) {
+		e.revise()
+		if e.improves(&at) {
 			e.best = at
 		}
 		excess := at.excess()
-		if e.watch.Observe(excess); e.watch.Stalled() {
+		e.watch.Observe(excess)
+		if e.watch.Stalled() {
 			failure, e.starts = fmt.Errorf("%w: the search keeps finding worse cases; make sure that the objective and the constraints are bounded, or set Local", solver.ErrStalled), restarts
 		} else if excess > 1 && !errors.Is(failure, ErrInfeasible) {
-			if e.x = at.Z; failure != nil {
+			e.x = at.Z
+			if failure != nil {
 				e.x = e.best.Z
 			}
 			return nil
@@ -184,10 +195,13 @@ func (e *Exchange) Round() *Outcome {
 	if e.restart() {
 		return nil
 	}
-	if !e.best.settled() {
+	if !e.best.settled() && !errors.Is(failure, ErrInfeasible) {
+		e.settleLocally()
+	}
+	if !e.best.settled() || e.refutations >= mostRefutations {
 		return &Outcome{Failure: cmp.Or(failure, fmt.Errorf("%w: a worse case was found, and no design that allows for it; try another Start", solver.ErrStalled))}
 	}
-	return e.conclude()
+	return e.conclude(1)
 }
 
 // ErrInfeasible marks the failure of a Program that has no feasible point.
@@ -200,7 +214,8 @@ func (e *Exchange) relax() relaxed {
 	}
 	a := e.adversaries[0]
 	r := relaxed{Solution: e.Solve(a.program(a.highest(a.cases).y))}
-	if r.cases = [][][]float64{slices.Clone(a.cases)}; r.Guarantee != judge.NoGuarantee {
+	r.cases = [][][]float64{slices.Clone(a.cases)}
+	if r.Guarantee != judge.NoGuarantee {
 		a.admit(r.Z)
 		r.cases[0], r.Guarantee = [][]float64{r.Z}, judge.Global
 	}
@@ -212,7 +227,7 @@ func (e *Exchange) relax() relaxed {
 // whether that has led to a solution.
 func (e *Exchange) refine(r relaxed, at *answer) (answer, bool) {
 	vector := slices.ContainsFunc(e.adversaries, func(a *adversary) bool { return a.rows.Size() > 1 })
-	if len(e.x) == 0 || vector || len(e.Max) > 0 && !e.opposesMax() || e.round < e.retry && !at.settled() || math.IsInf(at.excess(), 1) {
+	if len(e.x) == 0 || vector || e.keepsMax() || e.round < e.retry && !at.settled() || math.IsInf(at.excess(), 1) {
 		return answer{}, false
 	}
 	peaks, moved := e.follow(r, at)
@@ -221,7 +236,8 @@ func (e *Exchange) refine(r relaxed, at *answer) (answer, bool) {
 	}
 	e.failures++
 	e.retry = e.round + e.failures
-	if r = e.reduce(peaks); r.Guarantee == judge.NoGuarantee {
+	r = e.reduce(peaks, true)
+	if r.Guarantee == judge.NoGuarantee {
 		return answer{}, false
 	}
 	for k, a := range e.adversaries {
@@ -233,17 +249,31 @@ func (e *Exchange) refine(r relaxed, at *answer) (answer, bool) {
 	return reduced, reduced.settled() && (!at.settled() || reduced.F <= at.F+e.margin())
 }
 
+// settleLocally takes a local minimax point from the start, if it has no worse case. There may be
+// one although every master problem is unbounded.
+func (e *Exchange) settleLocally() {
+	if nx := len(e.x); nx > 0 && len(e.adversaries) == 1 && e.opposesMax() {
+		r := e.reduce(relaxed{Solution: Solution{Z: e.origin[:nx]}, cases: [][][]float64{{e.origin[nx:]}}}, false)
+		if r.Guarantee == judge.NoGuarantee {
+			return
+		}
+		if at := e.assess(r); at.settled() {
+			e.best = at
+		}
+	}
+}
+
 // restart looks for a start from which the master problem, and so perhaps the whole, has a better
 // solution than the best. It reports whether there is one. A convex master has none, and its
 // value bounds that of every design.
 func (e *Exchange) restart() bool {
 	const candidates = 32
-	if best := &e.best; best.settled() && best.Guarantee < judge.Global && e.failures > 0 { // it may be the reduction's
+	if best := &e.best; best.settled() && best.Guarantee < judge.Global && e.failures > 0 { // it may be the reduction's, and no master's
 		if r := e.master(best.Z); r.Guarantee == judge.Global && r.F >= best.F-e.margin() {
 			best.Guarantee = judge.Global
 		}
 	}
-	if e.best.Guarantee == judge.Global && e.best.settled() || e.Local || len(e.x) > smallDesign || len(e.x) == 0 || len(e.Max) > 0 && !e.opposesMax() {
+	if e.best.Guarantee == judge.Global && e.best.settled() || e.Local || len(e.x) > smallDesign || len(e.x) == 0 || e.keepsMax() {
 		return false
 	}
 	for e.starts < restarts {
@@ -266,7 +296,8 @@ func (e *Exchange) restart() bool {
 }
 
 // conclude tries to prove that the best design has no worse case. It returns nil if it finds one.
-func (e *Exchange) conclude() *Outcome {
+// It spends a share of the budget.
+func (e *Exchange) conclude(share float64) *Outcome {
 	end := &Outcome{Evidence: e.Evidence()}
 	end.Evidence.Proved = true
 	for k, a := range e.adversaries {
@@ -275,14 +306,17 @@ func (e *Exchange) conclude() *Outcome {
 			subject = "the excess of SubjectTo[" + strconv.Itoa(a.constraint) + "]"
 		}
 		a.moveTo(e.best.Z)
-		p := a.prove(*f, e.effort/math.Sqrt(float64(len(e.adversaries))))
+		p := a.prove(*f, share/math.Sqrt(float64(len(e.adversaries))))
 		if p.worse.y != nil {
 			a.admit(p.worse.y)
 			e.revise()
 			e.x, e.starts, e.retry = e.best.Z, min(e.starts, restarts/2), 0
+			e.refutations++
+			e.watch.Reset()
 			return nil
 		}
-		if end.Evidence.Proved = end.Evidence.Proved && p.closed; !p.closed && len(end.Notes) < 4 || k == 0 {
+		end.Evidence.Proved = end.Evidence.Proved && p.closed
+		if !p.closed && len(end.Notes) < 4 || k == 0 {
 			end.Notes = append(end.Notes, p.describe(subject))
 		}
 	}
@@ -292,7 +326,7 @@ func (e *Exchange) conclude() *Outcome {
 // Evidence returns what is known of the best design without a proof.
 func (e *Exchange) Evidence() judge.Evidence {
 	evidence := e.best.evidence()
-	evidence.Unsearched = len(e.Max) > 0 && !e.opposesMax()
+	evidence.Unsearched = e.keepsMax()
 	return evidence
 }
 
@@ -309,7 +343,8 @@ func (e *Exchange) LooksConcave(z []float64) bool {
 		return false
 	}
 	for range designs {
-		if a.moveTo(x); !a.looksConcave(chords, e.random) {
+		a.moveTo(x)
+		if !a.looksConcave(chords, e.random) {
 			return false
 		}
 		x = e.design.around(z[:len(x)], e.random)
@@ -323,10 +358,12 @@ func (e *Exchange) Audit(z []float64, s Solution) *Outcome {
 	const ownPeak = 1e4 // times the tolerance: what the method may have left of its own peak
 	e.reseed()
 	a, y := e.adversaries[0], slices.Clone(z[len(e.design.lo):])
-	if e.x, a.cases, e.effort = slices.Clone(z[:len(e.design.lo)]), [][]float64{y}, audit; len(y) <= fewCoordinates {
+	e.x, a.cases, e.effort = slices.Clone(z[:len(e.design.lo)]), [][]float64{y}, audit
+	if len(y) <= fewCoordinates {
 		e.effort = 1
 	}
-	if s.Z, s.Multipliers = e.x, make([][]float64, len(e.Constraints)); len(e.x) == 0 {
+	s.Z, s.Multipliers = e.x, make([][]float64, len(e.Constraints))
+	if len(e.x) == 0 {
 		s.Guarantee = judge.Global
 	}
 	e.best = e.assess(relaxed{Solution: s, cases: [][][]float64{a.cases[:1]}})
@@ -336,7 +373,7 @@ func (e *Exchange) Audit(z []float64, s Solution) *Outcome {
 	if !e.best.settled() {
 		return nil
 	}
-	return e.conclude()
+	return e.conclude(audit)
 }
 
 // Persist saves or loads the state between two rounds.
@@ -344,7 +381,9 @@ func (e *Exchange) Persist(s solver.State) {
 	if s.Loading() {
 		e.best, e.effort = answer{findings: make([]finding, len(e.adversaries))}, 1
 	}
+	s.Floats("origin", &e.origin)
 	s.Floats("x", &e.x)
+	s.Int("refutations", &e.refutations)
 	s.Int("round", &e.round)
 	s.Int("starts", &e.starts)
 	s.Int("retry", &e.retry)

@@ -9,15 +9,30 @@ import (
 
 // This file copies a graph with other nodes in the place of some variables.
 
-// Used returns those of vars on which some nodes depend.
-func Used(vars []Variable, nodes ...*ir.Node) []Variable {
-	used := map[*ir.Node]bool{}
+// Roster finds which of some variables a node uses, in a time that does not grow with their number.
+type Roster struct {
+	vars   []Variable
+	places map[*ir.Node]int
+}
+
+// NewRoster returns the roster of vars.
+func NewRoster(vars []Variable) Roster {
+	r := Roster{vars, make(map[*ir.Node]int, len(vars))}
+	for i, v := range vars {
+		r.places[v.Node] = i
+	}
+	return r
+}
+
+// Used returns the variables on which some nodes depend, in the roster's order.
+func (r Roster) Used(nodes ...*ir.Node) (used []Variable) {
 	for _, n := range ir.Walk(nodes, func(n *ir.Node) bool { return n.Op == ir.Count }) {
-		if n.Op == ir.Var {
-			used[n] = true
+		if i, ok := r.places[n]; ok {
+			used = append(used, r.vars[i])
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(vars), func(v Variable) bool { return !used[v.Node] })
+	slices.SortFunc(used, func(u, v Variable) int { return r.places[u.Node] - r.places[v.Node] })
+	return used
 }
 
 // dependents lists the nodes behind out, other than vars, that depend on vars, operands first.
@@ -120,6 +135,67 @@ func joined(nodes []*ir.Node) *ir.Node {
 
 // excess is A − B as a vector, for a constraint in a workspace.
 func excess(c lagrange.Constraint) *ir.Node { return flat(c.A.Builder().Map(ir.Sub, c.A, c.B)) }
+
+// pieces returns arrays of n's shape whose greatest, element by element, is n. It takes apart the
+// maxima and moduli that n ends in, so that the pieces may be smooth where n is not.
+func pieces(n *ir.Node, varies *ir.Table[bool], depth int) (all []*ir.Node) {
+	const mostDepth, mostPieces = 8, 128
+	if depth > mostDepth || !varies.Get(n) {
+		return []*ir.Node{n}
+	}
+	b := n.Builder()
+	// through applies n's op, which rises with operand k, to that one's pieces.
+	through := func(k int) {
+		for _, p := range pieces(n.Args[k], varies, depth+1) {
+			args := slices.Clone(n.Args)
+			args[k] = p
+			all = append(all, b.Like(n, args...))
+		}
+	}
+	positive := func(k int) bool {
+		v, uniform := n.Args[k].Uniform()
+		return uniform && v > 0
+	}
+	switch {
+	case n.Op == ir.Abs:
+		all = []*ir.Node{n.Args[0], b.Map(ir.Neg, n.Args[0])}
+	case n.Op == ir.Max:
+		for _, p := range slices.Concat(pieces(n.Args[0], varies, depth+1), pieces(n.Args[1], varies, depth+1)) {
+			all = append(all, b.Broadcast(p, n.Shape))
+		}
+	case n.Op == ir.ReduceMax && n.Size() == 1 && n.Args[0].Size() <= mostPieces:
+		for _, p := range pieces(n.Args[0], varies, depth+1) {
+			for i := range p.Size() {
+				all = append(all, b.Reshape(b.Row(flat(p), i), n.Shape))
+			}
+		}
+	case n.Op == ir.Reshape, n.Op == ir.Gather, n.Op == ir.Sub, n.Op == ir.Sum && n.Args[0].Size() == n.Size(), (n.Op == ir.Mul || n.Op == ir.Div) && positive(1):
+		through(0)
+	case n.Op == ir.Mul && positive(0):
+		through(1)
+	case n.Op == ir.Add:
+		through(0)
+		if len(all) == 1 {
+			all = nil
+			through(1)
+		}
+	}
+	if len(all) < 2 || len(all) > mostPieces {
+		return []*ir.Node{n}
+	}
+	return all
+}
+
+// root returns the scalar of which n is the square, or nil.
+func root(n *ir.Node) *ir.Node {
+	for (n.Op == ir.Reshape || n.Op == ir.Sum) && n.Args[0].Size() == 1 {
+		n = n.Args[0]
+	}
+	if n.Op == ir.Pow && n.Args[1].Is(2) || n.Op == ir.Mul && n.Args[0] == n.Args[1] {
+		return n.Builder().Reshape(n.Args[0], nil)
+	}
+	return nil
+}
 
 // workOf estimates the operations that out takes again when only vars change.
 func workOf(out *ir.Node, vars []Variable) float64 {

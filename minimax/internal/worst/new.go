@@ -20,9 +20,10 @@ func New(p Problem, o Options) (e *Exchange, note string) {
 	own := &adversary{domain: newDomain(e.Max), f: e.F.Builder().Reshape(e.F, nil), constraint: -1}
 	own.rows = flat(own.f)
 	var uncertain []int
+	maximised, forAll := NewRoster(e.Max), NewRoster(e.ForAll)
 	for i, c := range e.Constraints {
-		switch onMax := len(Used(e.Max, c.A, c.B)) > 0; {
-		case len(Used(e.ForAll, c.A, c.B)) > 0:
+		switch onMax := len(maximised.Used(c.A, c.B)) > 0; {
+		case len(forAll.Used(c.A, c.B)) > 0:
 			uncertain, o.Local = append(uncertain, i), o.Local || onMax
 		case onMax:
 			own.limits, own.places = append(own.limits, c), append(own.places, i)
@@ -31,7 +32,8 @@ func New(p Problem, o Options) (e *Exchange, note string) {
 		}
 	}
 	if nx := lengthOf(e.Min); !o.Local && len(e.Max) > 0 {
-		if own.narrow(); own.bounded() && (nx > mostUnknowns || float64(nx)*float64(len(own.lo)) > mostPairs) {
+		own.narrow()
+		if own.bounded() && (nx > mostUnknowns || float64(nx)*float64(len(own.lo)) > mostPairs) {
 			note = "did not search for a worse case, as the problem has too many unknowns"
 		} else if own.bounded() {
 			e.adversaries = append(e.adversaries, own)
@@ -43,7 +45,7 @@ func New(p Problem, o Options) (e *Exchange, note string) {
 	}
 	e.design = newDomain(design)
 	for _, i := range uncertain {
-		e.oppose(i)
+		e.oppose(i, forAll)
 	}
 	if e.adversaries == nil {
 		return nil, note
@@ -56,10 +58,10 @@ func New(p Problem, o Options) (e *Exchange, note string) {
 }
 
 // oppose adds the adversaries of constraint i, for those of its elements that can bind.
-func (e *Exchange) oppose(i int) {
+func (e *Exchange) oppose(i int, forAll Roster) {
 	rows := excess(e.Constraints[i])
-	b, d := rows.Builder(), newDomain(Used(e.ForAll, rows))
-	elements := finiteRows(e.Constraints[i], e.Problem)
+	b, d := rows.Builder(), newDomain(forAll.Used(rows))
+	elements := finiteRows(e.Constraints[i])
 	if len(elements) == 0 {
 		return
 	}
@@ -68,7 +70,8 @@ func (e *Exchange) oppose(i int) {
 		if len(part) < rows.Size() {
 			a.rows = b.Apply(ir.Gather, ir.Attr{Index: part}, rows)
 		}
-		if a.f = b.Reduce(ir.ReduceMax, a.rows, 0, 1); len(part) == 1 {
+		a.f = b.Reduce(ir.ReduceMax, a.rows, 0, 1)
+		if len(part) == 1 {
 			a.f = b.Reshape(a.rows, nil)
 		}
 		e.adversaries = append(e.adversaries, a)
@@ -76,10 +79,10 @@ func (e *Exchange) oppose(i int) {
 }
 
 // finiteRows lists the elements of a constraint that have no infinite bound.
-func finiteRows(c lagrange.Constraint, p Problem) (elements []int) {
-	b, vars := c.A.Builder(), slices.Concat(p.Min, p.Max, p.ForAll)
+func finiteRows(c lagrange.Constraint) (elements []int) {
+	b, varies := c.A.Builder(), ir.Varying(ir.Order(c.A, c.B))
 	for _, side := range []**ir.Node{&c.A, &c.B} {
-		if len(Used(vars, *side)) > 0 {
+		if varies.Get(*side) {
 			*side = b.Full(0, (*side).Shape)
 		}
 	}

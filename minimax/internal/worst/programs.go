@@ -6,6 +6,7 @@ import (
 
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
+	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/set"
 )
 
@@ -24,7 +25,8 @@ func (e *Exchange) begin(x []float64) (ir.Builder, Program) {
 	b := ir.Builder{Graph: ir.NewWorkspace(), Origin: e.F.Origin}
 	b.Graph.Poll = e.Monitor.Poll
 	p := Program{Start: slices.Clone(x)}
-	if p.Min = imported(b.Graph, e.Min); !e.opposesMax() {
+	p.Min = imported(b.Graph, e.Min)
+	if !e.opposesMax() {
 		p.F, p.Max = b.Reshape(b.Adopt(e.F), nil), imported(b.Graph, e.Max)
 	}
 	for _, i := range e.certain {
@@ -35,7 +37,6 @@ func (e *Exchange) begin(x []float64) (ir.Builder, Program) {
 
 // unit is the power of 2 by which the objective is divided, to give its level a size of about 1.
 func (e *Exchange) unit() float64 {
-	const negligible = 1e-4
 	if !e.opposesMax() {
 		return 1
 	}
@@ -81,7 +82,7 @@ func (e *Exchange) master(x []float64) relaxed {
 			a.moveTo(x)
 			p.F = b.Emit(ir.Var, nil, ir.Attr{Name: "the worst case"})
 			p.Min, p.Start = append(p.Min, Variable{Node: p.F}), append(p.Start, 0)
-			if level := a.highest(a.cases).value / unit; level-level == 0 {
+			if level := a.highest(a.cases).value / unit; oracle.Finite(level) {
 				p.Start[len(x)] = level
 			}
 			c.A, c.B = b.With(ir.Mul, c.A, 1/unit), p.F
@@ -94,7 +95,8 @@ func (e *Exchange) master(x []float64) relaxed {
 		var weights []float64
 		for prices := range slices.Chunk(all.Multipliers[len(e.certain)+k], a.rows.Size()) {
 			e.charge(&r, a, prices, unit)
-			if weights = append(weights, slices.Max(prices)); !a.objective() {
+			weights = append(weights, slices.Max(prices))
+			if !a.objective() {
 				weights[len(weights)-1] *= unit
 			}
 		}
@@ -134,10 +136,11 @@ func (e *Exchange) follow(r relaxed, at *answer) (peaks relaxed, moved bool) {
 // reduce solves the game in which Max has a copy of y for each of the peaks, and a weight for
 // it: the local reduction of Hettich and Kortanek. Near a solution it converges as Newton's
 // method does.
-func (e *Exchange) reduce(peaks relaxed) relaxed {
+func (e *Exchange) reduce(peaks relaxed, brief bool) relaxed {
 	b, p := e.begin(peaks.Z)
 	unit := e.unit()
-	if p.Brief = true; p.F == nil {
+	p.Brief = brief
+	if p.F == nil {
 		p.F = b.Scalar(0)
 	}
 	add := func(shape ir.Shape, in set.Set) *ir.Node {
@@ -178,7 +181,8 @@ func (e *Exchange) reduce(peaks relaxed) relaxed {
 		for range peaks.cases[k] {
 			cases, rest = append(cases, rest[:len(a.lo):len(a.lo)]), rest[len(a.lo):]
 		}
-		if r.cases = append(r.cases, cases); weighed(k) {
+		r.cases = append(r.cases, cases)
+		if weighed(k) {
 			for j := range cases {
 				e.charge(&r, a, rest[j:], 1)
 			}

@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/saddle-go/saddle/internal/compile/ir"
 )
 
 // proof is the outcome of branch and bound.
@@ -63,17 +65,44 @@ func (a *adversary) prove(known finding, share float64) (p proof) {
 	if known.undefined {
 		return proof{obstacle: errors.New("it is not finite in some case")}
 	}
-	if a.prover == nil {
-		if a.prover, p.obstacle = newProver(a, budget); p.obstacle != nil {
-			return p
+	// A small error has far tighter enclosures than its square.
+	f, inner, outer := a.f, func(v float64) float64 { return v }, func(v float64) float64 { return v }
+	if e := root(f); e != nil {
+		f, inner, outer = e.Builder().Map(ir.Abs, e), math.Sqrt, func(v float64) float64 { return v * v }
+	}
+	if a.provers == nil {
+		_, varies := dependents(f, a.vars)
+		var provers []*prover
+		for _, piece := range pieces(f, varies, 0) {
+			e, err := newProver(a, piece, budget)
+			if err != nil {
+				return proof{obstacle: err}
+			}
+			provers = append(provers, e)
+		}
+		a.provers = provers
+	}
+	p.closed, p.bound = true, math.Inf(-1)
+	for k, e := range a.provers {
+		e.fix(a.x())
+		e.goal = inner(max(known.value, known.level) + proofSlack*known.tol)
+		e.goal += e.rounding(known.y)
+		own := a.branch(e, outer(e.goal), budget/float64(min(len(a.provers)-k, 2)))
+		budget -= e.spent
+		p = proof{closed: p.closed && own.closed, bound: max(p.bound, outer(own.bound)), boxes: p.boxes + own.boxes, worse: own.worse}
+		if p.worse.y != nil {
+			break
 		}
 	}
-	e := a.prover
-	e.fix(a.x())
-	e.goal = max(known.value, known.level) + proofSlack*known.tol + e.rounding(known.y)
+	return p
+}
+
+// branch is prove for one piece of f. A case is worse if f itself exceeds level there.
+func (a *adversary) branch(e *prover, level, budget float64) (p proof) {
 	open := boxes{}
 	examine := func(b box) {
-		if p.boxes++; e.bound(&b) {
+		p.boxes++
+		if e.bound(&b) {
 			heap.Push(&open, b)
 		}
 	}
@@ -82,7 +111,8 @@ func (a *adversary) prove(known finding, share float64) (p proof) {
 		a.Monitor.Poll()
 		b := heap.Pop(&open).(box)
 		last := e.spent > budget || b.axis < 0
-		if p.worse = a.refute(b, e.goal, last || bits.OnesCount(cuts) == 1 && cuts >= 16); p.worse.y != nil || last {
+		p.worse = a.refute(b, level, last || bits.OnesCount(cuts) == 1 && cuts >= 16)
+		if p.worse.y != nil || last {
 			p.bound = b.bound
 			return p
 		}

@@ -51,7 +51,7 @@ func (a *adversary) search(known [][]float64, effort float64, random *rand.Rand)
 	slices.SortStableFunc(samples, func(p, q sample) int {
 		return cmp.Or(cmp.Compare(p.violation, q.violation), descending(p.peak, q.peak))
 	})
-	near := min(0.25, 1.5*math.Pow(float64(count), -1/n)*math.Pow(2, 1/n)/min(n, 1.5))
+	near := min(0.25, math.Pow(2/float64(count), 1/n)*max(1, 1.5/n))
 	starts := slices.Clone(known)
 	for k := 0; k < len(samples) && len(starts) < len(known)+climbs; k++ {
 		if !slices.ContainsFunc(samples[:k], func(q sample) bool { return a.within(q.y, samples[k].y, near) }) {
@@ -64,7 +64,8 @@ func (a *adversary) search(known [][]float64, effort float64, random *rand.Rand)
 			s.peaks = append(s.peaks, p)
 		}
 	}
-	if slices.SortStableFunc(s.peaks, descending); s.peaks == nil {
+	slices.SortStableFunc(s.peaks, descending)
+	if s.peaks == nil {
 		return s
 	}
 	if top := a.sweep(s.peaks[0], calls, s.spread); top.value > s.peaks[0].value {
@@ -139,7 +140,8 @@ func (a *adversary) sweep(p peak, calls, spread float64) peak {
 func (a *adversary) climb(y []float64, step, spread float64) peak {
 	p, settled := a.ascend(y, step, spread)
 	if a.violation(p.y) > 0 {
-		if p, settled = (peak{y: y, value: a.value(y)}), false; a.violation(y) > 0 {
+		p, settled = (peak{y: y, value: a.value(y)}), false
+		if a.violation(y) > 0 {
 			p.value = math.Inf(-1)
 		}
 	}
@@ -213,7 +215,8 @@ func (a *adversary) ascend(from []float64, reach, spread float64) (p peak, settl
 			}
 		}
 		y, next, g, gNext, value, reach = next, y, gNext, g, v, max(reach, growth*length)
-		if t *= growth; bend > 0 {
+		t *= growth
+		if bend > 0 {
 			t = squares / bend
 		}
 	}
@@ -235,12 +238,12 @@ func (a *adversary) looksConcave(chords int, random *rand.Rand) bool {
 	for k, y := range points {
 		values[k] = a.value(y)
 	}
-	move := make([]float64, len(g))
+	rise := make([]float64, len(g))
 	for k, y := range points {
 		a.fn.Grad(g, a.at(y), solver.Y)
 		for j, other := range points {
-			rise := linalg.Dot(g, floats.SubTo(move, other, y))
-			if values[j]-values[k]-rise > noise*(math.Abs(values[j])+math.Abs(values[k])+linalg.Norm(g)*linalg.Norm(move)) {
+			floats.Mul(floats.SubTo(rise, other, y), g)
+			if values[j]-values[k]-floats.Sum(rise) > noise*(math.Abs(values[j])+math.Abs(values[k])+floats.Norm(rise, 1)) {
 				return false
 			}
 		}

@@ -17,6 +17,10 @@ const (
 	samePlace = 1e-7
 	// Cases tie if their values are within tie times the tolerance.
 	tie = 100
+	// No function counts as smaller than this share of its size at the start, or of 1.
+	negligible = 1e-8
+	// A run ends once proofs have found a worse case so often.
+	mostRefutations = 100
 	// A proof allows proofSlack times the tolerance.
 	proofSlack = 2
 	// The master problem keeps three cases for each unknown, and spareCases more.
