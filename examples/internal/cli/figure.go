@@ -32,6 +32,7 @@ func (a *App) Draw(f Figure) { a.figure = &f }
 func (f *Figure) save(path string) error {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text, p.Legend.Top = f.Title, f.XLabel, f.YLabel, true
+	p.Title.Padding, p.Legend.Padding = 10, 3
 	for k, c := range f.Curves {
 		points := make(plotter.XYs, len(c.X))
 		for i := range points {
