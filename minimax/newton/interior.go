@@ -15,7 +15,12 @@ import (
 // solution. Semismooth Newton steps end the run, and put coordinates exactly on their
 // bounds.
 //
-// It refuses a set that set.Describe cannot describe, and a dense Hessian of over 4000
+// A variable in set.PSD is scaled as by Nesterov and Todd. If a quadratic game is linear
+// in it, it is eliminated, and a step costs its order cubed and a dense factorisation with a
+// row for each constraint on it. A run with such a variable ends just inside its sets.
+//
+// It refuses a set that set.Describe cannot describe, other than set.PSD; a semidefinite
+// variable of order over 64 that it cannot eliminate; and a dense Hessian of over 4000
 // unknowns. For what is too large to factorise use firstorder.PDHG.
 type InteriorPoint struct{}
 

@@ -10,18 +10,19 @@ import (
 )
 
 const (
-	maxKeptOrder     = 64      // of a block that is not eliminated
-	maxTies          = 10000   // the most unknowns in the Schur complement of one that is
-	fewTies          = 64      // so many, beyond one for each entry, do not keep a block from that
+	maxKeptOrder = 64    // of a block that is not eliminated
+	maxTies      = 10000 // the most unknowns in the Schur complement of one that is
+	fewTies      = 64    // so many, beyond one for each entry, do not keep a block from that
+	pollForms    = 64    // forms between two polls
+
+	relativeDelta    = 1e-5    // the share of a clique's diagonal that is added to it, for each unit of delta
 	blockRefinements = 50      // of one solve,
 	refinementRoom   = 1 << 24 // if their moves have no more entries than this
-	relativeDelta    = 1e-5    // what is added to a clique's diagonal, as a share of it, for each unit of delta
-	pollForms        = 64
-	// In the operations of a dense factorisation: a term of a scalar sum, and the rest of a
-	// block's share in a step, for each cube of its order.
-	scalarCost  = 30
-	productCost = 200 // the terms that take as long as setting up a product
-	blockCubes  = 150
+
+	// Costs are in the operations of a dense factorisation that take as long.
+	scalarCost  = 30  // a term of a scalar sum
+	productCost = 200 // setting up a product, in such terms
+	blockCubes  = 150 // the rest of a block's step, for each cube of its order
 )
 
 // block is a semidefinite matrix among the unknowns. It adds ±⟨Aᵢ, G·Aⱼ·G⟩ to the condensed matrix
@@ -121,9 +122,9 @@ func (b *block) load(values []float64, diagonal float64) {
 	}
 }
 
-// addProducts adds the block's clique to the condensed matrix, with its diagonal times raise. As in SDPA,
-// each form is paired with the
-// sparser ones, entry by entry or through the dense G·A·G, whichever takes less work.
+// addProducts adds the block's clique to the condensed matrix, with its diagonal times raise.
+// As in SDPA, each form is paired with the sparser ones, entry by entry or through the dense G·A·G,
+// whichever takes less work.
 func (b *block) addProducts(values []float64, raise float64, poll func()) {
 	n, g, root, sign := b.Order, b.room(1), linalg.RowMajor(b.Order, b.Order, b.root), b.side
 	if linalg.MulTMat(g, root, root); b.eliminated {
@@ -158,8 +159,7 @@ func (b *block) addProducts(values []float64, raise float64, poll func()) {
 	}
 }
 
-// costs returns the work of pairing a form with so many entries, in each way, in the operations of a
-// dense factorisation that take as long.
+// costs returns the work of pairing a form with so many entries, in each way.
 func (f *form) costs(n, met int) (paired, whole float64) {
 	own, order := float64(len(f.entries)), float64(n)
 	used := min(2*own, order)

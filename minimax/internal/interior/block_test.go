@@ -3,6 +3,8 @@ package interior_test
 import (
 	"context"
 	"math"
+	"math/rand/v2"
+	"path/filepath"
 	"testing"
 
 	"github.com/saddle-go/saddle/graph"
@@ -138,4 +140,27 @@ func TestBlocksInANonlinearGame(t *testing.T) {
 	solveFor(t, minimax.Problem{F: f, Min: []minimax.Var{v}}, x, 1e-7, 1.5, 1.5, 1.5, 1.5)
 	f = x.Mul(g.Const([]float64{2, 1, 1, 1}, 2, 2)).Sum().Sub(x.LogDet())
 	solveFor(t, minimax.Problem{F: f, Min: []minimax.Var{v}}, x, 1e-7, 1, -1, -1, 2)
+}
+
+func TestARunWithBlocksResumesExactly(t *testing.T) {
+	g := graph.New()
+	x, v := matrix(g, "x", 4)
+	cost := g.Const(normals(rand.New(rand.NewPCG(5, 6)), 16), 4, 4)
+	p := minimax.Problem{F: x.Mul(cost).Sum(), Min: []minimax.Var{v},
+		SubjectTo: []minimax.Constraint{minimax.Equal(x.Mul(g.Eye(4)).Sum(1), g.Scalar(1)), minimax.AtMost(x.Sum(), g.Scalar(1e20))}}
+	solve := func(s minimax.Settings) *minimax.Result {
+		s.Method = newton.InteriorPoint{}
+		res, err := minimax.Solve(context.Background(), p, &s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return res
+	}
+	whole, file := solve(minimax.Settings{}), filepath.Join(t.TempDir(), "run")
+	for steps := 1; steps < whole.Iterations; steps += 2 {
+		solve(minimax.Settings{MaxIter: steps, Checkpoint: file})
+		if rest := solve(minimax.Settings{Resume: file}); !rest.Solved() || rest.Iterations != whole.Iterations || rest.F != whole.F {
+			t.Errorf("from step %d: %v, %v after %d steps; want %v after %d", steps, rest.Status, rest.F, rest.Iterations, whole.F, whole.Iterations)
+		}
+	}
 }
