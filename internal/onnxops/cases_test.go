@@ -19,6 +19,7 @@ const casesFolder = "/usr/share/libonnx-testdata/data"
 // refused lists the cases that get an error, by a part of their name, with a part of the error.
 var refused = map[string]string{
 	"STRING": "type 8", "identity_sequence": "type 0", "identity_opt": "type 0", // not numeric tensors
+	"BFLOAT16":         "type 16",
 	"training_dropout": "training mode", // it must match NumPy's random numbers, unless its rate is 0
 }
 
@@ -45,7 +46,7 @@ func runCase(file *onnxfile.Model, folder string) error {
 			return err
 		}
 		t.Name, given = p.Name, given+1
-		file.Initializers = append(file.Initializers, reinterpreted(t, p))
+		file.Initializers = append(file.Initializers, t)
 	}
 	for i, p := range file.Outputs {
 		m, err := (&Model{file: file}).Until(p.Name)
@@ -67,28 +68,13 @@ func runCase(file *onnxfile.Model, folder string) error {
 		if !out.Shape.Equal(want.Shape) {
 			return fmt.Errorf("%s has shape %v, want %v", p.Name, out.Shape, want.Shape)
 		}
-		tolerance := 1e-3
-		if p.Type == onnxfile.BFloat16 { // it has 8 bits, and a Cast here does not round
-			tolerance = 0x1p-7
-		}
-		for k, w := range reinterpreted(want, p).Data {
-			if g := got[0][k]; g != w && !(math.Abs(g-w) <= 1e-7+tolerance*math.Abs(w)) && !(math.IsNaN(g) && math.IsNaN(w)) {
+		for k, w := range want.Data {
+			if g := got[0][k]; g != w && !(math.Abs(g-w) <= 1e-7+1e-3*math.Abs(w)) && !(math.IsNaN(g) && math.IsNaN(w)) {
 				return fmt.Errorf("%s[%d] is %v, want %v", p.Name, k, g, w)
 			}
 		}
 	}
 	return nil
-}
-
-// reinterpreted reads the integers in which the cases store bfloat16.
-func reinterpreted(t *onnxfile.Tensor, p onnxfile.Port) *onnxfile.Tensor {
-	if p.Type == onnxfile.BFloat16 && t.Type == onnxfile.Uint16 {
-		t.Type = p.Type
-		for i, bits := range t.Data {
-			t.Data[i] = float64(math.Float32frombits(uint32(bits) << 16))
-		}
-	}
-	return t
 }
 
 func TestONNXsOwnCases(t *testing.T) {
@@ -105,7 +91,7 @@ func TestONNXsOwnCases(t *testing.T) {
 		}
 		if err == nil {
 			err = runCase(file, folder+"/test_data_set_0")
-		} else if strings.Contains(err.Error(), "type 8") {
+		} else if strings.Contains(err.Error(), "type 8") { // a case of some other op that stores strings
 			continue
 		}
 		if err == nil {

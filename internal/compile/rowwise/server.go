@@ -18,7 +18,7 @@ import (
 //
 // Each call borrows a worker, of which there are at most GOMAXPROCS. Rows pass through in blocks
 // whose lengths are powers of two, and a worker keeps a program for each length that it has met.
-// All share one copy of the weights.
+// All read the same weights.
 type Server struct {
 	dense  plan
 	sparse func() *plan // nil unless the input is used only in products with weights

@@ -86,24 +86,23 @@ const (
 	Float64
 	Uint32
 	Uint64
-	BFloat16 Type = 16
 )
 
 var widths = map[Type]int{
-	Uint8: 1, Int8: 1, Bool: 1, Uint16: 2, Int16: 2, Float16: 2, BFloat16: 2,
+	Uint8: 1, Int8: 1, Bool: 1, Uint16: 2, Int16: 2, Float16: 2,
 	Float32: 4, Int32: 4, Uint32: 4, Int64: 8, Uint64: 8, Float64: 8,
 }
 
 // Check returns an error unless t is one of the types that are read.
 func (t Type) Check() error {
 	if widths[t] == 0 {
-		return fmt.Errorf("its elements have ONNX's type %d, and only tensors of integers, booleans and floats of 16 to 64 bits are read", t)
+		return fmt.Errorf("its elements have ONNX's type %d, and only tensors of integers, booleans, float16, float32 and float64 are read", t)
 	}
 	return nil
 }
 
 // Real reports whether t is a floating-point type.
-func (t Type) Real() bool { return t == Float32 || t == Float64 || t == Float16 || t == BFloat16 }
+func (t Type) Real() bool { return t == Float32 || t == Float64 || t == Float16 }
 
 // The numbers of the fields, by message.
 const (

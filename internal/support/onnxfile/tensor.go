@@ -105,8 +105,6 @@ func (t Type) fromBits(bits uint64) float64 {
 		return math.Float64frombits(bits)
 	case Float32:
 		return float64(math.Float32frombits(uint32(bits)))
-	case BFloat16:
-		return float64(math.Float32frombits(uint32(bits) << 16))
 	case Float16:
 		return half(uint16(bits))
 	case Int8, Int16, Int32, Int64:
