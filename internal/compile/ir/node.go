@@ -4,9 +4,7 @@
 package ir
 
 import (
-	"fmt"
 	"math"
-	"runtime"
 	"slices"
 	"sync/atomic"
 )
@@ -79,10 +77,7 @@ type recent[T any] [256]atomic.Pointer[T]
 // slot returns the one place in which a value with this key may be.
 func (r *recent[T]) slot(key uint64) *atomic.Pointer[T] { return &r[key*golden>>56] }
 
-var (
-	recentRanges, recentScalars recent[Attr]
-	recentOrigins               recent[Origin]
-)
+var recentRanges, recentScalars recent[Attr]
 
 // Size is the number of elements.
 func (n *Node) Size() int { return n.Shape.Size() }
@@ -150,52 +145,4 @@ func (h *Handle) Node() *Node {
 		return nil
 	}
 	return h.node
-}
-
-// Origin is the call in a user's program that gave rise to a node.
-type Origin struct {
-	Op      string
-	Derived bool // the node belongs to a derivative of that call
-	pc      [1]uintptr
-}
-
-// Caller records the call skip frames above the caller of Caller.
-func Caller(op string, skip int) *Origin {
-	o := Origin{Op: op}
-	runtime.Callers(skip+2, o.pc[:])
-	return o.shared()
-}
-
-func (o Origin) shared() *Origin {
-	key := uint64(o.pc[0])
-	if o.Derived {
-		key = ^key
-	}
-	slot := recentOrigins.slot(key)
-	c := slot.Load()
-	if c == nil || *c != o {
-		c = &Origin{o.Op, o.Derived, o.pc}
-		slot.Store(c)
-	}
-	return c
-}
-
-// Site is equal for the nodes that one call in a program has made, however often it ran.
-func (o *Origin) Site() uintptr { return o.pc[0] }
-
-// Derivative returns the origin of nodes that differentiate o.
-func (o *Origin) Derivative() *Origin {
-	if o.Derived {
-		return o
-	}
-	return Origin{Op: o.Op, Derived: true, pc: o.pc}.shared()
-}
-
-func (o *Origin) String() string {
-	frame, _ := runtime.CallersFrames(o.pc[:]).Next()
-	s := fmt.Sprintf("%s at %s:%d", o.Op, frame.File, frame.Line)
-	if o.Derived {
-		return "the derivative of " + s
-	}
-	return s
 }
