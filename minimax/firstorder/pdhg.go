@@ -33,5 +33,5 @@ func (PDHG) Name() string { return "pdhg" }
 
 // Start implements solver.Method.
 func (PDHG) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
-	return pdhg.Start(p, z), nil
+	return pdhg.Start(p, z)
 }

@@ -30,7 +30,7 @@ func AddMulVec(dst []float64, alpha float64, a blas64.General, x []float64) {
 func MulMat(dst, a, b blas64.General) { kernel.Gemm(strided(dst), strided(a), strided(b), 1, false) }
 
 // CheckMemory returns an error if so many bytes are more than the process can
-// have. Go ends a program whose allocation fails, so ask before forming a large
+// have, beside what it holds already. Go ends a program whose allocation fails, so ask before forming a large
 // matrix. The count is a float so that computing it cannot overflow.
 func CheckMemory(bytes float64) error { return memory.CheckCommon(bytes) }
 

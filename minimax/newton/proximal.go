@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
+	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
@@ -40,6 +41,10 @@ func (Proximal) Trains(solver.Problem, []float64) bool { return false }
 
 // Start implements [solver.Method].
 func (m Proximal) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
+	const vectors = 24 // of its state, and of the shortest Krylov basis
+	if err := linalg.CheckMemory(8 * vectors * float64(len(z))); err != nil {
+		return nil, fmt.Errorf("the state of %s is %w", m.Name(), err)
+	}
 	return proxnewton.Start(p, z, m.Dense), nil
 }
 

@@ -28,7 +28,7 @@ import (
 // It takes bounds on either player's coordinates, and projects its steps onto them.
 type LBFGS struct {
 	// Memory is the number of steps kept, at two copies of x each. The default
-	// falls from 60 to 10 as x grows.
+	// falls from 60 to 10 as x grows, and to 3 if memory is short.
 	Memory int
 }
 
@@ -48,9 +48,20 @@ func (m LBFGS) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	if err != nil {
 		return nil, err
 	}
-	memory := cmp.Or(m.Memory, min(max(3_000_000/max(r.nx, 1), 10), 60))
+	memory := cmp.Or(m.Memory, defaultMemory(r.nx))
 	r.mover = &quasiNewton{run: r, memory: memory, direction: make([]float64, r.nx)}
 	return r, nil
+}
+
+// defaultMemory is the number of pairs to keep: fewer for many unknowns, and fewer still if they
+// would leave no room to examine the answer.
+func defaultMemory(n int) int {
+	const fewest, spareVectors = 3, 40
+	pairs := min(max(3_000_000/max(n, 1), 10), 60)
+	for pairs > fewest && linalg.CheckMemory(8*float64(2*pairs+spareVectors)*float64(n)) != nil {
+		pairs = max(pairs/2, fewest)
+	}
+	return pairs
 }
 
 // quasiNewton is the mover of LBFGS.

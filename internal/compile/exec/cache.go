@@ -49,7 +49,7 @@ func (m *Machine) chooseCache() (freed map[int][]float64) {
 	freed = map[int][]float64{}
 	m.survey()
 	budget := cacheBudget
-	if memory.Check(cacheShare*8*cacheBudget) != nil {
+	if memory.CheckAlone(cacheShare*8*cacheBudget) != nil {
 		budget = int(memory.Limit() / (cacheShare * 8))
 	}
 	m.cache = m.cache[:0]

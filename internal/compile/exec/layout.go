@@ -60,7 +60,12 @@ func (m *Machine) plan() error {
 		arena, m.scratch, packs = max(arena, p.whole), max(m.scratch, p.local), max(packs, p.packs)
 	}
 	for _, v := range m.cache {
-		kept += v.words(v.node.Size())
+		if size := v.words(v.node.Size()); len(v.data) < size {
+			kept += size
+		}
+	}
+	if arena <= len(m.arena) { // only what is new needs room
+		arena = 0
 	}
 	if err := memory.Check(8 * (float64(arena) + float64(kept) + float64(m.scratch))); err != nil {
 		largest := m.largest()

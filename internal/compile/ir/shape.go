@@ -71,7 +71,7 @@ func (s Shape) Elements() float64 {
 }
 
 // Fits returns an error if an array of this shape cannot be allocated.
-func (s Shape) Fits() error { return memory.Check(8 * s.Elements()) }
+func (s Shape) Fits() error { return memory.CheckAlone(8 * s.Elements()) }
 
 func (s Shape) String() string {
 	parts := make([]string, len(s))

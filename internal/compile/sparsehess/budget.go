@@ -56,7 +56,8 @@ func workLimit(f *ir.Node, dim int, quadratic bool) float64 {
 
 // afford refuses a matrix of so many entries if there is no room for it.
 func (b *budget) afford(entries float64) {
-	if total := b.entries + entries; entries > maxMatrix || total > maxEntries || memory.Check(bytesPerEntry*total) != nil {
+	total := b.entries + entries
+	if entries > maxMatrix || total > maxEntries || memory.CheckAlone(bytesPerEntry*total) != nil || memory.Check(bytesPerEntry*entries) != nil {
 		panic(refusal{})
 	}
 }

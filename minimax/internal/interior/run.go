@@ -51,6 +51,10 @@ func analyse(p solver.Problem, z []float64) (*Run, error) {
 			return nil, err
 		}
 	}
+	const bytesPerRow = 480 // of the iterates, the system and its ordering
+	if err := linalg.CheckMemory(bytesPerRow * float64(len(z)+len(hessian.Extra()))); err != nil {
+		return nil, fmt.Errorf("its Newton system is %w", err)
+	}
 	g, err := newGame(p, hessian)
 	if err != nil {
 		return nil, err

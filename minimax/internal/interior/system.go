@@ -1,6 +1,7 @@
 package interior
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -53,6 +54,10 @@ func newSystem(g *game, z []float64) (s *system, bytes float64, err error) {
 	size, conic := len(g.unknowns), len(g.rows)-g.bounds
 	hessian := g.hessian.At(z)
 	ptr, idx, _ := hessian.Raw()
+	const bytesPerEntry = 32 // of its copy, and of the ordering
+	if err := linalg.CheckMemory(bytesPerEntry * float64(len(idx))); err != nil {
+		return nil, 0, fmt.Errorf("its Newton system is %w", err)
+	}
 	s = &system{game: g, ptr: slices.Clip(ptr), idx: slices.Clip(idx), delta: firstDelta}
 	endRow := func() {
 		s.idx = append(s.idx, int32(len(s.ptr)-1))

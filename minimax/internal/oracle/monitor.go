@@ -12,6 +12,7 @@ import (
 	"github.com/saddle-go/saddle/collective"
 	"github.com/saddle-go/saddle/internal/compile/engine"
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
+	"github.com/saddle-go/saddle/internal/support/memory"
 )
 
 // Call is a kind of oracle call.
@@ -120,6 +121,7 @@ func (m *Monitor) call(kind Call, z, dst []float64, evaluate func() float64) (v 
 		v = m.share(evaluate, z, dst)
 	} else {
 		m.state(start).raise()
+		keepRoom(len(z))
 		v = evaluate()
 	}
 	m.Tallies[kind].N++
@@ -128,6 +130,15 @@ func (m *Monitor) call(kind Call, z, dst []float64, evaluate func() float64) (v 
 		m.Trouble = append(m.Trouble[:0], z...)
 	}
 	return v
+}
+
+// keepRoom ends a run whose memory has grown so near to the limit that the next few vectors may not
+// fit. Methods allocate between evaluations, so this judges all that they hold together.
+func keepRoom(dim int) {
+	const vectors = 4
+	if err := memory.Check(8 * vectors * float64(dim)); err != nil {
+		Interrupt{Err: fmt.Errorf("the next step in %d unknowns is %w; raise the limit, or solve a smaller problem", dim, err)}.raise()
+	}
 }
 
 // share runs evaluate at z on every rank, and averages its result and dst over them.

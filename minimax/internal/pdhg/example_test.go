@@ -15,7 +15,7 @@ type plugin struct{}
 func (plugin) Name() string { return "pdhg" }
 
 func (plugin) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
-	return pdhg.Start(p, z), nil
+	return pdhg.Start(p, z)
 }
 
 // The minimum of ½‖x − c‖² + ‖x‖₁ moves each element of c by 1 towards 0.

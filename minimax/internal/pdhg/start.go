@@ -1,6 +1,7 @@
 package pdhg
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -10,7 +11,7 @@ import (
 )
 
 // Start begins a run at z, on the lifted problem if there is one.
-func Start(p solver.Problem, z []float64) solver.Stepper {
+func Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 	r := &run{p: p, metric: metric{relief: 1}, progress: stall.New(progressFall, patience), rounding: stall.New(progressFall, roundingLimit)}
 	if r.lifted = p.Lifted(); r.lifted != nil {
 		info := r.lifted.Info()
@@ -22,17 +23,32 @@ func Start(p solver.Problem, z []float64) solver.Stepper {
 	r.field, r.best = make([]float64, len(r.z)), slices.Clone(r.z)
 	r.p.Field(r.field, r.z)
 	r.least = r.p.Residual(r.z)
-	if h := r.p.SparseHessian(); h == nil {
+	h := r.p.SparseHessian()
+	if err := linalg.CheckMemory(footprint(h, r.z)); err != nil {
+		return nil, fmt.Errorf("the state of pdhg is %w", err)
+	}
+	switch {
+	case h == nil:
 		r.startByProducts()
-	} else if h.Constant() {
+	case h.Constant():
 		r.startByEntries(h)
-	} else {
+	default:
 		r.startSmooth(h)
 	}
 	r.move, r.image = r.vector(), r.vector()
 	r.balance()
 	r.method.prepare()
-	return r
+	return r, nil
+}
+
+// footprint is about the bytes that a run will add. h may be nil.
+func footprint(h solver.SparseHessian, z []float64) float64 {
+	const perUnknown, perEntry = 8 * 28, 24
+	if h == nil || !h.Constant() {
+		return perUnknown * float64(len(z))
+	}
+	ptr, idx, _ := h.At(z).Raw()
+	return perUnknown*float64(len(ptr)) + perEntry*float64(len(idx))
 }
 
 // startByEntries sets up for a quadratic whose Hessian is at hand.
