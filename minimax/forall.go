@@ -51,7 +51,7 @@ func (p Problem) checkForAll() error {
 		switch {
 		case err != nil:
 		case len(inF) > 0 && inF[0].Node == v.Node:
-			err = errors.New("F uses it, and only constraints may; for the objective's worst case, list it in Max, or minimise a new variable t subject to AtMost(f, t)")
+			err = errors.New("the objective uses it, and only constraints may; for the objective's worst case, list it in Max, or minimise a new variable t subject to AtMost(f, t)")
 		case !shapes.Bounded(v):
 			err = errors.New("its set is not bounded; give it an In such as a set.Box or set.Ball that holds every value to allow for")
 		}

@@ -37,16 +37,18 @@ func TestAffineUncertaintyBecomesItsCounterpart(t *testing.T) {
 		"radii": {[]int{m, n}, set.Rows{Count: m, Each: ball}, func(x, u, d node) node { return d.Slice(1, 0, 1).Mul(u).MatMul(x) }, func(x, d node) node {
 			return d.Slice(1, 0, 1).Reshape(m).Abs().Mul(x.NormPow(1)).Scale(0.5)
 		}},
-		"one ball for all":  {[]int{m, n}, ball, func(x, u, _ node) node { return u.Mul(x).Sum(1) }, func(x, _ node) node { return x.NormPow(1).Scale(0.5) }},
-		"balls by column":   {[]int{m, n}, set.Columns{Count: n, Each: ball}, func(x, u, _ node) node { return u.MatMul(x) }, func(x, _ node) node { return x.Abs().Sum().Scale(0.5) }},
-		"a box":             {[]int{m, n}, set.Box{Lo: -1, Hi: 1}, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return d.Abs().MatMul(x.Abs()) }},
-		"a box to one side": {[]int{m, n}, set.Box{Lo: 0, Hi: 1}, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return d.Mul(x).ReLU().Sum(1) }},
-		"a shared box":      {[]int{n}, set.Box{Lo: -1, Hi: 1}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Abs().MatMul(x.Abs()) }},
-		"a shared ball":     {[]int{n}, ball, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return lengths(d.Mul(x)).Scale(0.5) }},
-		"an l1 ball":        {[]int{n}, set.L1Ball{Radius: 2}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Mul(x).Abs().ReduceMax(1).Scale(2) }},
-		"a simplex":         {[]int{n}, set.Simplex{}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Mul(x).ReduceMax(1) }},
-		"a simplex of rows": {[]int{m}, set.Simplex{}, func(x, u, d node) node { return d.MatMul(x).Mul(u) }, func(x, d node) node { return d.MatMul(x).ReLU() }},
-		"the right side":    {[]int{m}, set.Box{Lo: -0.5, Hi: 0.25}, func(_, u, _ node) node { return u.Neg() }, func(x, _ node) node { return x.Graph().Scalar(0.5) }},
+		"the first row alone":   {[]int{m, n}, set.Rows{Count: m, Each: ball}, func(x, u, _ node) node { return u.Slice(0, 0, 1).MatMul(x) }, func(x, _ node) node { return x.NormPow(1).Scale(0.5) }},
+		"the last of two boxes": {[]int{2, n}, set.Bounds{Lo: []float64{0, 0, 0, -0.1, -0.1, -0.1}, Hi: []float64{9, 9, 9, 0.1, 0.1, 0.1}}, func(x, u, _ node) node { return u.Slice(0, 1, 2).MatMul(x) }, func(x, _ node) node { return x.Abs().Sum().Scale(0.1) }},
+		"one ball for all":      {[]int{m, n}, ball, func(x, u, _ node) node { return u.Mul(x).Sum(1) }, func(x, _ node) node { return x.NormPow(1).Scale(0.5) }},
+		"balls by column":       {[]int{m, n}, set.Columns{Count: n, Each: ball}, func(x, u, _ node) node { return u.MatMul(x) }, func(x, _ node) node { return x.Abs().Sum().Scale(0.5) }},
+		"a box":                 {[]int{m, n}, set.Box{Lo: -1, Hi: 1}, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return d.Abs().MatMul(x.Abs()) }},
+		"a box to one side":     {[]int{m, n}, set.Box{Lo: 0, Hi: 1}, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return d.Mul(x).ReLU().Sum(1) }},
+		"a shared box":          {[]int{n}, set.Box{Lo: -1, Hi: 1}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Abs().MatMul(x.Abs()) }},
+		"a shared ball":         {[]int{n}, ball, func(x, u, d node) node { return d.Mul(u).MatMul(x) }, func(x, d node) node { return lengths(d.Mul(x)).Scale(0.5) }},
+		"an l1 ball":            {[]int{n}, set.L1Ball{Radius: 2}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Mul(x).Abs().ReduceMax(1).Scale(2) }},
+		"a simplex":             {[]int{n}, set.Simplex{}, func(x, u, d node) node { return d.MatMul(u.Mul(x)) }, func(x, d node) node { return d.Mul(x).ReduceMax(1) }},
+		"a simplex of rows":     {[]int{m}, set.Simplex{}, func(x, u, d node) node { return d.MatMul(x).Mul(u) }, func(x, d node) node { return d.MatMul(x).ReLU() }},
+		"the right side":        {[]int{m}, set.Box{Lo: -0.5, Hi: 0.25}, func(_, u, _ node) node { return u.Neg() }, func(x, _ node) node { return x.Graph().Scalar(0.5) }},
 	} {
 		g := graph.New()
 		x, u, a, d := g.Var("x", n), g.Var("u", c.shape...), g.Const(dataA, m, n), g.Const(dataD, m, n)

@@ -10,6 +10,7 @@ import (
 	"github.com/saddle-go/saddle/internal/compile/ir"
 	"github.com/saddle-go/saddle/minimax/internal/geometry"
 	"github.com/saddle-go/saddle/minimax/internal/lagrange"
+	"github.com/saddle-go/saddle/minimax/set"
 )
 
 // mostCoefficients bounds the dense Jacobian of a constraint in a variable that its rows share.
@@ -89,23 +90,48 @@ type supports struct {
 // worst returns the greatest value of each element of rows, or nil if there is no formula.
 func (w supports) worst(rows *ir.Node, vars []Variable) *ir.Node {
 	b := rows.Builder()
-	var zeros []*ir.Node
-	for _, v := range vars {
-		zeros = append(zeros, b.Full(0, v.Node.Shape))
+	vars, zeros, shapes := slices.Clone(vars), make([]*ir.Node, len(vars)), make([]geometry.Shape, len(vars))
+	for i, v := range vars {
+		vars[i].Node, shapes[i] = usedPart(rows, v, w.shapes.of(v))
+		zeros[i] = b.Full(0, vars[i].Node.Shape)
 	}
 	sum := substituted(b, rows, vars, zeros)
-	for _, v := range vars {
+	for i, v := range vars {
 		c, owners := coefficients(rows, v)
 		if c == nil {
 			return nil
 		}
-		support := w.support(substituted(b, c, vars, zeros), owners, rows.Size(), w.shapes.of(v))
+		support := w.support(substituted(b, c, vars, zeros), owners, rows.Size(), shapes[i])
 		if support == nil {
 			return nil
 		}
 		sum = b.Map(ir.Add, sum, b.Reshape(support, rows.Shape))
 	}
 	return sum
+}
+
+// usedPart returns v and its shape s, or just the slice of v that rows use, if the set treats
+// that apart. A constraint for each row of a matrix then does not pay for the whole.
+func usedPart(rows *ir.Node, v Variable, s geometry.Shape) (*ir.Node, geometry.Shape) {
+	users, _ := dependents(rows, []Variable{v})
+	users = slices.DeleteFunc(users, func(n *ir.Node) bool { return !slices.Contains(n.Args, v.Node) })
+	if len(users) != 1 || users[0].Op != ir.Slice || users[0].Axis != 0 {
+		return v.Node, s
+	}
+	part := users[0]
+	first := part.Lo * v.Node.Shape[1:].Size()
+	switch n := part.Size(); {
+	case s.Separable():
+		own := set.Bounds{Lo: make([]float64, n), Hi: make([]float64, n)}
+		for i := range n {
+			own.Lo[i], own.Hi[i] = s.Interval(first + i)
+		}
+		return part, geometry.Of(own, n)
+	case s.Step == 1 && first%s.Len == 0 && n%s.Len == 0:
+		s.Count = n / s.Len
+		return part, s
+	}
+	return v.Node, s
 }
 
 // coefficients returns the entries of the Jacobian of rows in v, or nil if they are too many.
