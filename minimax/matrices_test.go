@@ -102,12 +102,12 @@ func TestSparseInverseCovariance(t *testing.T) {
 
 // Newton steps would factorise a matrix of order n².
 func TestLargeSemidefiniteVariablesTakeFirstOrderSteps(t *testing.T) {
-	const n, lambda = 25, 0.15
-	s := sampleCovariance(n, 3*n)
-	_, want := graphicalLasso(n, s, lambda)
+	const n = 70
+	s := mapEigenvalues(n, sampleCovariance(n, 3*n), func(v float64) float64 { return v - 1 })
+	below := mapEigenvalues(n, s, func(v float64) float64 { return min(v, 0) })
 	g := graph.New()
 	x := g.Var("x", n, n)
-	f := x.Dot(g.Const(s, n, n)).Sub(x.LogDet()).Add(x.Abs().Sum().Scale(lambda))
+	f, want := x.Sub(g.Const(s, n, n)).Square().Sum(), floats.Dot(below, below)
 	if res := solvesTo(t, minimax.Problem{F: f, Min: []minimax.Var{{Node: x, In: set.PSD{}}}}, want); res.Method != "pdhg" {
 		t.Errorf("solved by %s", res.Method)
 	}
