@@ -7,9 +7,9 @@ import (
 	"github.com/saddle-go/saddle/minimax/solver"
 )
 
-// finish takes semismooth Newton steps from the point, as polish.go describes, and asks the
-// judge about the best that they reach. The first few, as many as free, need not lower the
-// misfit. It reports whether that point is stationary, but one that a player would leave.
+// finish takes semismooth Newton steps from the point, as polish.go describes, and if they
+// converge, or ask is set, asks the judge about the best that they reach. The first few, as many
+// as free, need not lower the misfit. It reports whether a player would leave that point.
 func (r *nonlinear) finish(free int, ask bool) (escape bool) {
 	defer func(delta float64) { r.delta, r.fresh = delta, false }(r.delta)
 	if !r.refresh() {
@@ -19,15 +19,7 @@ func (r *nonlinear) finish(free int, ask bool) (escape bool) {
 	copy(w, r.at.w)
 	clear(r.diag)
 	r.setUnits()
-	for _, c := range r.cones { // a cone stays one only if its coordinates share a unit
-		least := math.Inf(1)
-		for _, row := range r.rows[c.lo:c.hi] {
-			least = min(least, r.unit[row.at])
-		}
-		for _, row := range r.rows[c.lo:c.hi] {
-			r.unit[row.at] = least
-		}
-	}
+	r.equilibrate(0, 1) // gives each cone one unit
 	for i, unit := range r.unit {
 		tau[i] = unit * unit
 	}
@@ -41,8 +33,9 @@ func (r *nonlinear) finish(free int, ask bool) (escape bool) {
 		if exact := misfit <= rounding*r.magnitude(w); misfit <= least || exact {
 			best, least = append(best[:0], w...), misfit
 			if stride <= settled || stride <= blurredStride && (exact || misfit > finishFall*last) {
-				ask = true
-				break
+				if ask = true; exact || r.p.Residual(r.feasible(w)) <= r.p.Info().Tol {
+					break
+				}
 			}
 		}
 		if k >= free && !(misfit < polishFall*last) || !r.linearise(w) {

@@ -236,7 +236,7 @@ func (r *nonlinear) watchBlocking(longest float64) {
 	if r.blocked++; longest > shortStep || len(r.cones) == 0 {
 		r.blocked = 0
 	}
-	if wanted := firstMu * math.Abs(r.descent) * r.worth / r.degree(); r.blocked >= maxBlocked && wanted > r.mu {
+	if wanted := descentShare * math.Abs(r.descent) * r.worth / r.degree(); r.blocked >= maxBlocked && wanted > r.mu {
 		r.mu, r.blocked = min(wanted, muGrowth*r.mu), 0
 		r.filter.clear()
 	}

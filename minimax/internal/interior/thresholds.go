@@ -66,7 +66,6 @@ const (
 	steepest         = 100.0 // the largest slope of a scaled function at the start
 	firstPush        = 1e-2  // how far the start is moved inside its sets
 	largestEstimate  = 1e3   // of a multiplier by least squares
-	firstMu          = 0.1
 	centred          = 10.0  // the error, in units of μ, at which it falls
 	muFall           = 0.2   // by this factor, or by its root if that is less
 	largePrice       = 100.0 // a larger mean multiplier widens that error
@@ -93,6 +92,7 @@ const (
 	tinyStride       = 10 * epsilon
 	lastBits         = 10 * epsilon // the rounding error of a sum, as a share of its terms
 
+	firstMu             = 1.0   // ten times theirs, which keeps the first steps further from the bounds
 	faintPull           = 1e-4  // towards an only bound, in units of μ
 	farProduct          = 100.0 // the most that a slack and its dual start with
 	leastSquares        = 1e4   // the stiffness beside which curvature does not count
@@ -100,6 +100,7 @@ const (
 	leastMu             = 1e-40
 	shortStep           = 0.1
 	maxBlocked          = 2     // such steps in a row, after which μ grows
+	descentShare        = 0.1   // towards this share of the promised descent for each row,
 	muGrowth            = 100.0 // by at most this factor
 	maxFalls            = 4     // of μ in one step
 	leastMargin         = 1e-8  // the share of a slack that a step leaves
