@@ -50,8 +50,10 @@ func TestConstraintsWithNoInterior(t *testing.T) {
 		F: x.Mul(y.Square().Shift(4)), Min: vars{{Node: x}, {Node: y, Start: vector{3}}},
 		SubjectTo: constraints{minimax.AtLeast(x, one), minimax.AtMost(x, one), minimax.AtMost(y.Abs(), g.Scalar(10))},
 	}
-	byInteriorPoint(t, p, 4)
-	wantValue(t, p, 4, 1e-9)
+	res := solve(t, p, &minimax.Settings{Method: newton.InteriorPoint{}})
+	if res.Status != minimax.Converged || math.Abs(res.X[0]-1)+math.Abs(res.X[1]) > 1e-9 {
+		t.Errorf("%v at %v, want Converged at (1, 0)", res.Status, res.X)
+	}
 }
 
 // jamming is Wächter and Biegler's example, on which steps that only cut Newton's short never

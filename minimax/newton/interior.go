@@ -10,14 +10,10 @@ import (
 // Hessian, so its cost follows the problem's structure more than its size.
 //
 // On a convex-concave quadratic game, such as a linear, quadratic or cone program, it
-// equilibrates and takes Mehrotra's predictor and corrector steps. On any other it is a
-// barrier method with inertia correction and a line search, which finds a local
-// solution. Semismooth Newton steps end the run, and put coordinates exactly on their
-// bounds.
-//
-// A variable in set.PSD is scaled as by Nesterov and Todd. If a quadratic game is linear
-// in it, it is eliminated, and a step costs its order cubed and a dense factorisation with a
-// row for each constraint on it. A run with such a variable ends just inside its sets.
+// equilibrates and takes Mehrotra's predictor and corrector steps. On any other it is
+// Wächter and Biegler's filter method, with the follower's optimality conditions as
+// constraints, and finds a local solution. Semismooth Newton steps end the run, and put
+// coordinates exactly on their bounds.
 //
 // It refuses a set that set.Describe cannot describe, other than set.PSD; a semidefinite
 // variable of order over 64 that it cannot eliminate; and a dense Hessian of over 4000

@@ -31,6 +31,7 @@ type Run struct {
 	best                  []float64
 	bestMisfit            float64
 	done                  bool
+	failed                bool // the last step ended the run
 	answer                []float64
 	warm                  []float64 // the answer of an earlier run, if this one starts there
 }
@@ -145,6 +146,7 @@ func (r *Run) Step(it *solver.Iterate) error {
 		it.Note = "the checkpoint holds the state of an earlier interior-point method, so the run goes on from its point alone"
 	}
 	err := r.advance()
+	r.failed = err != nil
 	switch {
 	case len(r.best) > 0 && (err != nil || r.done):
 		r.deliver(it, r.best)
@@ -223,5 +225,5 @@ func (r *Run) deliver(it *solver.Iterate, w []float64) {
 // Confirm implements solver.Confirmer. A small residual says little where the
 // objective is flat or scaled down.
 func (r *Run) Confirm(z []float64) bool {
-	return r.done || r.steps == 0 && r.given.Residual(z) == 0 || r.progress.Stalled()
+	return r.done || r.failed || r.steps == 0 && r.given.Residual(z) == 0 || r.progress.Stalled()
 }
