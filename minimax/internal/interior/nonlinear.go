@@ -33,6 +33,7 @@ type nonlinear struct {
 	radius                     float64 // the longest stride that a step may have
 	cut                        bool    // the last was damped to keep within it
 	asked                      bool    // the judge has seen a point of the path that is within Tol
+	lowestMu                   float64
 	sunk                       float64 // the residual when it was last found to be lost in rounding
 	leastValue, leastViolation float64 // since the error last fell
 
@@ -82,6 +83,7 @@ func (r *nonlinear) persist(s solver.State) {
 	s.Floats("size", &r.size)
 	s.Float("radius", &r.radius)
 	s.Bool("asked", &r.asked)
+	s.Float("lowest-mu", &r.lowestMu)
 	s.Float("sunk", &r.sunk)
 	s.Float("least-value", &r.leastValue)
 	s.Float("least-violation", &r.leastViolation)
@@ -246,6 +248,9 @@ func (r *nonlinear) lowerMu() {
 	r.mu = max(r.mu*min(muFall, max(math.Sqrt(r.mu/r.worth), fastestMuFall)), leastMu*r.worth)
 	r.stride = 1
 	r.filter.clear()
+	if r.mu < r.lowestMu { // progress is now that on a new problem
+		r.lowestMu, r.leastValue, r.leastViolation = r.mu, math.Inf(1), math.Inf(1)
+	}
 }
 
 // errorAt is the largest error in the optimality conditions for the given μ, in the sizes and

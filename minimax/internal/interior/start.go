@@ -36,7 +36,7 @@ func (r *nonlinear) begin() bool {
 	r.setUp(widths)
 	r.progress, r.polishAt = stall.New(progressFall, nonlinearPatience), firstFinish
 	r.leastValue, r.leastViolation, r.sunk = math.Inf(1), math.Inf(1), math.Inf(1)
-	r.radius = 1
+	r.radius, r.lowestMu = 1, r.mu
 	r.startRows()
 	if !r.refresh() {
 		return false
