@@ -69,6 +69,27 @@ func TestKinksThatCancelMakeNoSolution(t *testing.T) {
 	}
 }
 
+// At an exact fit all the rows are active, and the Lagrangian's gradient is nothing but rounding.
+func TestAnExactMinimaxFitIsSolved(t *testing.T) {
+	for _, text := range []string{
+		"min x3; 10000 x1 x2 - 1 <= x3; 1 - 10000 x1 x2 <= x3; exp(-x1) + exp(-x2) - 1.001 <= x3; 1.001 - exp(-x1) - exp(-x2) <= x3",
+		"min x3; x1^2 + x2 - 11 <= x3; 11 - x1^2 - x2 <= x3; x1 + x2^2 - 7 <= x3; 7 - x1 - x2^2 <= x3",
+	} {
+		p := stated(3, nil, text)
+		p.Min[0].Start = vector{0.001, 5, 0}
+		if res, err := minimax.Solve(t.Context(), p, nil); !res.Solved() || math.Abs(res.F) > 1e-9 {
+			t.Errorf("%s: %v, %v at %g: %v", text, res.Status, res.Kind, res.F, err)
+		}
+	}
+	g := graph.New()
+	c, at := g.Var("c", 2), g.Const(vector{0, 0.3, 0.7, 1, 1.6})
+	miss := at.Mul(c.At(1)).Exp().Mul(c.At(0)).Sub(at.Scale(-1.3).Exp().Scale(2))
+	p := minimax.Problem{F: miss.Abs().ReduceMax(), Min: vars{{Node: c, Start: vector{1, 0}}}}
+	if res, err := minimax.Solve(t.Context(), p, nil); !res.Solved() || res.F > 1e-9 {
+		t.Errorf("by ReduceMax: %v, %v at %g: %v", res.Status, res.Kind, res.F, err)
+	}
+}
+
 func TestNoCertificateNoClaim(t *testing.T) {
 	for _, text := range []string{
 		"min log(exp(x1) + exp(x2 - 2 x1)) + x1 + 2 x2; -x1 + 2 x2 = -3", // feasible, but it overflows

@@ -54,6 +54,7 @@ func (f *Figure) save(path string) error {
 			p.Legend.Add(c.Name, mark)
 		}
 	}
+	p.Y.Max += (p.Y.Max - p.Y.Min) / 4 // room for the legend
 	picture, err := p.WriterTo(7*vg.Inch, 4*vg.Inch, strings.ToLower(filepath.Ext(path)[1:]))
 	if err != nil {
 		return err

@@ -8,9 +8,10 @@ import (
 	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
-// Op is a primitive operation with all its rules. Each is declared once, in one
-// of the files op_*.go, and no rule has a default: see [Op.Check]. Transforms,
-// analyses and the executor know a primitive only through these rules.
+// Op is a primitive operation with its rules. Each is declared once, in one of the
+// files op_*.go, and no rule has a default: see [Op.Check]. Differentiation needs only
+// these rules. Rewrites, fusion, and the proofs of convexity and of enclosures also match
+// particular ops, and are cautious with the rest.
 type Op struct {
 	Name string
 	// Detail describes a node's parameters, if the op has any.

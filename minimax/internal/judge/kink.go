@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -50,7 +51,7 @@ func oneSided(p *oracle.Problem, at *curvature.Point) (move []float64, gains boo
 	if len(at.Lifted) == 0 {
 		return nil, false
 	}
-	lifted, _ := descent(game, slices.Clone(game.Tight(at.Lifted, at.Z)))
+	lifted, _ := descent(game.Problem, slices.Clone(game.Tight(at.Lifted, at.Z)))
 	if lifted != nil {
 		move = make([]float64, len(at.Z))
 		game.Drop(move, lifted)
@@ -84,7 +85,7 @@ func stationaryLift(p solver.Problem, z []float64) []float64 {
 
 // descent returns a feasible move from z by which a player gains at first order, or nil, and
 // whether the gradient jumps at z.
-func descent(p solver.Problem, z []float64) (move []float64, jumps bool) {
+func descent(p *oracle.Problem, z []float64) (move []float64, jumps bool) {
 	for _, part := range []solver.Part{solver.Y, solver.X} {
 		if s := newSides(p, z, part); s != nil && move == nil {
 			move = s.search()
@@ -96,15 +97,16 @@ func descent(p solver.Problem, z []float64) (move []float64, jumps bool) {
 
 // sides is one player's view of a point. Its directions are in units of step.
 type sides struct {
-	p       solver.Problem
+	p       *oracle.Problem
 	z, step []float64 // step is 0 where the player does not move
 	side    float64
 	value   float64
-	jump    float64   // the largest jump of the slope that has been seen
-	centre  []float64 // the slope that the conventions give
+	jump    float64        // the largest jump of the slope that has been seen
+	blur    func() float64 // the rounding error of a slope
+	centre  []float64      // the slope that the conventions give
 }
 
-func newSides(p solver.Problem, z []float64, part solver.Part) *sides {
+func newSides(p *oracle.Problem, z []float64, part solver.Part) *sides {
 	s := &sides{p: p, z: z, step: make([]float64, len(z)), side: sideOf(part)}
 	lo, hi := p.Info().Range(part)
 	for _, b := range p.Info().Blocks {
@@ -122,6 +124,9 @@ func newSides(p solver.Problem, z []float64, part solver.Part) *sides {
 		return nil
 	}
 	s.centre, s.value = s.slope(make([]float64, len(z)), 0), p.Value(z)
+	s.blur = sync.OnceValue(func() float64 {
+		return lastDigits * linalg.Dot(termsAt(p, z)(moduli(z)), s.step)
+	})
 	return s
 }
 
@@ -170,7 +175,7 @@ func (s *sides) search() []float64 {
 			s.jump = change
 		}
 		for step := 1.0; step <= kinkSteps && s.jump > 0 && linalg.Finite(g); step++ {
-			if rate := linalg.Dot(g, d); rate < -slight*s.jump {
+			if rate := linalg.Dot(g, d); rate < -slight*s.jump && rate < -s.blur() {
 				if move := s.follow(d, rate); move != nil {
 					return move
 				}
