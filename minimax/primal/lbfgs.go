@@ -56,7 +56,7 @@ func (m LBFGS) Start(p solver.Problem, z []float64) (solver.Stepper, error) {
 // defaultMemory is the number of pairs to keep: fewer for many unknowns, and fewer still if they
 // would leave no room to examine the answer.
 func defaultMemory(n int) int {
-	const fewest, spareVectors = 3, 40
+	const fewest, spareVectors = 3, 48
 	pairs := min(max(3_000_000/max(n, 1), 10), 60)
 	for pairs > fewest && linalg.CheckMemory(8*float64(2*pairs+spareVectors)*float64(n)) != nil {
 		pairs = max(pairs/2, fewest)

@@ -26,8 +26,9 @@ const (
 // trifling is a size that is not worth asking the system about.
 const trifling = 1 << 20
 
-// bounds returns the machine's memory, and what a container and the address space leave to the heap.
-var bounds = sync.OnceValues(func() (float64, float64) { return min(installed(), math.MaxInt), confined() })
+// bounds returns the machine's memory, and the least of what a container and, at first, the
+// address space leave to the heap.
+var bounds = sync.OnceValues(func() (float64, float64) { return min(installed(), math.MaxInt), min(contained(), addressable()) })
 
 // Limit returns the most bytes that CheckAlone allows. It heeds GOMEMLIMIT too.
 func Limit() float64 {
@@ -45,6 +46,9 @@ func Check(bytes float64) error {
 		return err
 	}
 	machine, process := bounds()
+	if !math.IsInf(process, 1) {
+		process = min(process, addressable())
+	}
 	if inUse()+bytes <= crowded*min(machine, process) {
 		return nil
 	}

@@ -20,22 +20,25 @@ func installed() float64 {
 // arena is the unit in which the runtime takes address space for the heap.
 const arena = 64 << 20
 
-// confined returns the least of the container's limit and what the address space allows the heap.
-func confined() float64 {
-	least := math.Inf(1)
+// contained returns the container's limit.
+func contained() float64 {
 	if bytes, err := memlimit.FromCgroup(); err == nil && bytes > 0 {
-		least = float64(bytes)
+		return float64(bytes)
 	}
+	return math.Inf(1)
+}
+
+// addressable returns what the limit on the address space now allows the heap: what it has, and
+// whole arenas of the rest. That changes, as new threads and C libraries take their part.
+func addressable() float64 {
 	var space unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil {
-		var pages float64 // that the runtime has reserved
-		if text, err := os.ReadFile("/proc/self/statm"); err == nil {
-			_, _ = fmt.Sscan(string(text), &pages)
-		}
-		left := max(float64(space.Cur)-pages*float64(os.Getpagesize()), 0)
-		// The heap may use what it holds already, and whole arenas of the rest.
-		held := metric("/memory/classes/total:bytes")
-		least = min(least, max(held, arena)+arena*math.Floor(left/arena))
+	if unix.Getrlimit(unix.RLIMIT_AS, &space) != nil || space.Cur == math.MaxUint64 {
+		return math.Inf(1)
 	}
-	return least
+	var pages float64 // that the process has reserved
+	if text, err := os.ReadFile("/proc/self/statm"); err == nil {
+		_, _ = fmt.Sscan(string(text), &pages)
+	}
+	left := max(float64(space.Cur)-pages*float64(os.Getpagesize()), 0)
+	return metric("/memory/classes/total:bytes") + arena*math.Floor(left/arena)
 }

@@ -16,7 +16,7 @@ func TestAddressSpaceIsALimit(t *testing.T) {
 	if unix.Setrlimit(unix.RLIMIT_AS, &unix.Rlimit{Cur: min(space, was.Cur), Max: was.Max}) != nil {
 		t.Skip("the limit cannot be set")
 	}
-	got := confined()
+	got := addressable()
 	if err := unix.Setrlimit(unix.RLIMIT_AS, &was); err != nil || !(got < space) || math.IsNaN(got) {
 		t.Errorf("under a limit of %g bytes, %g are said to be left: %v", float64(space), got, err)
 	}

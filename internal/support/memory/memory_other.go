@@ -6,4 +6,6 @@ import "math"
 
 func installed() float64 { return assumed }
 
-func confined() float64 { return math.Inf(1) }
+func contained() float64 { return math.Inf(1) }
+
+func addressable() float64 { return math.Inf(1) }
