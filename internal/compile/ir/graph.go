@@ -65,7 +65,7 @@ func (n *Node) Show() *Handle {
 	if g := n.Graph; !g.Workspace() {
 		g.mu.Lock()
 		defer g.mu.Unlock()
-		g.shown = append(g.shown, n)
+		g.shown = Append(g.shown, n)
 	}
 	return n.Handle()
 }

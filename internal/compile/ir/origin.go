@@ -39,15 +39,19 @@ func Caller(op string, skip int) *Origin {
 	for _, pc := range way {
 		key = key*golden + uint64(pc)
 	}
-	slot := recentCalls.slot(key)
-	if c := slot.Load(); c != nil && c.returns == way && c.skip == skip && c.origin.Op == op {
-		return c.origin
+	// With two slots, two calls of one loop need not drive each other out.
+	i := key * golden >> 56
+	slots := recentCalls[i&^1:][:2]
+	for k := range slots {
+		if c := slots[k].Load(); c != nil && c.returns == way && c.skip == skip && c.origin.Op == op {
+			return c.origin
+		}
 	}
 	o := Origin{Op: op}
 	runtime.Callers(skip+2, o.pc[:])
 	origin := o.shared()
 	if way.reach(o.pc[0]) {
-		slot.Store(&call{way, skip, origin})
+		slots[1].Store(slots[0].Swap(&call{way, skip, origin}))
 	}
 	return origin
 }

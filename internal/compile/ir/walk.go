@@ -97,6 +97,15 @@ func OrderWithin(roots ...*Node) []*Node {
 	return order
 }
 
+// Append is append for a list that may grow to millions. It doubles the room, where append adds a
+// quarter and so leaves four times the list as garbage.
+func Append[T any](list []T, v T) []T {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list)+1)
+	}
+	return append(list, v)
+}
+
 // Walk is Order without the nodes for which skip is true, and without those
 // that are reached only through them. It does not recurse, so a long chain
 // needs no deep stack.
@@ -105,14 +114,14 @@ func Walk(roots []*Node, skip func(*Node) bool) []*Node {
 	visit := func(n *Node) {
 		if !w.seen.Get(n) && (skip == nil || !skip(n)) {
 			w.seen.Set(n, true)
-			w.stack = append(w.stack, frame{node: n})
+			w.stack = Append(w.stack, frame{node: n})
 		}
 	}
 	for _, root := range roots {
 		for visit(root); len(w.stack) > 0; {
 			top := &w.stack[len(w.stack)-1]
 			if top.next == len(top.node.Args) {
-				w.order = append(w.order, top.node)
+				w.order = Append(w.order, top.node)
 				*top, w.stack = frame{}, w.stack[:len(w.stack)-1]
 				continue
 			}

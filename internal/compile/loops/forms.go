@@ -116,11 +116,11 @@ func (f *forms) seat(n *ir.Node) {
 		}
 	}
 	if int(form) == len(f.classes) {
-		f.classes = append(f.classes, class{})
+		f.classes = ir.Append(f.classes, class{})
 	}
 	c := &f.classes[form]
 	f.seats.Set(n, seat{form, int32(len(c.members))})
-	c.members = append(c.members, n)
+	c.members = ir.Append(c.members, n)
 }
 
 func (f *forms) matches(m, n *ir.Node) bool {
