@@ -90,6 +90,15 @@ func TestAnExactMinimaxFitIsSolved(t *testing.T) {
 	}
 }
 
+// y is 0 but for rounding, and that faint tie must not give x a unit in which its constraints vanish.
+func TestAVariableFixedByTwoConstraints(t *testing.T) {
+	p := stated(2, nil, "min x1 (x2^2 + 4); x1 >= 1; x1 <= 1; abs(x2) <= 10")
+	p.Min[0].Start = vector{0, 3}
+	if res, err := minimax.Solve(t.Context(), p, nil); !res.Solved() || math.Abs(res.F-4) > 1e-9 {
+		t.Errorf("%v, %v at %g: %v", res.Status, res.Kind, res.F, err)
+	}
+}
+
 func TestNoCertificateNoClaim(t *testing.T) {
 	for _, text := range []string{
 		"min log(exp(x1) + exp(x2 - 2 x1)) + x1 + 2 x2; -x1 + 2 x2 = -3", // feasible, but it overflows

@@ -44,14 +44,14 @@ func (h *hessian) scales(size float64) (Scales, bool) {
 	if s.Energy <= noEnergy {
 		s.Energy = 0
 	}
-	s.Unit = h.equilibrate(cmp.Or(s.Energy, unknownEnergy))
+	s.Unit = h.equilibrate(cmp.Or(s.Energy, unknownEnergy), s.Terms)
 	return s, linalg.Finite(s.Unit) && !slices.Contains(s.Unit, 0)
 }
 
 // equilibrate returns units in which no entry of F or ∇²f exceeds energy. A coordinate
 // takes its unit from its own curvature and its set, or else, as a multiplier does, from
 // the coordinates that it is tied to. Ruiz's iteration then shrinks what is still too large.
-func (h *hessian) equilibrate(energy float64) []float64 {
+func (h *hessian) equilibrate(energy float64, terms []float64) []float64 {
 	n, unit := len(h.z), make([]float64, len(h.z))
 	var mixed [][]float64
 	for _, b := range describe(h.info) {
@@ -82,7 +82,7 @@ func (h *hessian) equilibrate(energy float64) []float64 {
 		spreading = false
 		for i, u := range unit {
 			if math.IsInf(u, 1) && !math.IsInf(energy/pull[i], 1) {
-				unit[i], spreading = energy/pull[i], true
+				unit[i], spreading = energy/max(pull[i], terms[i]), true // a tie may be mere rounding
 			}
 		}
 	}
