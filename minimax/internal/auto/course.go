@@ -33,6 +33,10 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 			return cause
 		}
 	}
+	if errors.Is(cause, interior.ErrViolated) { // other methods would only spend the steps that are left
+		r.finished = true
+		return cause
+	}
 	if (stalled || errors.Is(cause, errLost)) && r.mayRestart() {
 		r.restarts++
 		move := steady.Direction(r.info, 300+r.restarts, len(it.Z))

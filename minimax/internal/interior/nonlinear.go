@@ -125,9 +125,11 @@ func (p *phase) persist(s solver.State) {
 	p.filter.persist(s.Scope("filter"))
 }
 
+// ErrViolated ends a run at a local minimum of the violation. Only the judge can say what that proves.
+var ErrViolated = fmt.Errorf("%w: no step lowers the violation of the constraints; check that they can be met, or try another Start", solver.ErrStalled)
+
 var (
 	errNoStep    = fmt.Errorf("%w: no step along the central path can be found; scale the variables alike, or try another Start", solver.ErrStalled)
-	errViolated  = fmt.Errorf("%w: no step lowers the violation of the constraints; check that they can be met, or try another Start", solver.ErrStalled)
 	errIdle      = fmt.Errorf("%w: the central path no longer leads nearer to a solution; check that there is one, and scale the variables alike", solver.ErrStalled)
 	errNoMinimax = fmt.Errorf("%w: the point is stationary, but a player gains by leaving it; try another Start", solver.ErrStalled)
 )

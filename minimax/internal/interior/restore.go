@@ -131,7 +131,7 @@ func (r *nonlinear) raisePenalty() error {
 	if r.inVain++; sum < stuckViolation*r.mark {
 		r.inVain = 0
 	} else if r.inVain >= maxInVain {
-		return errViolated
+		return ErrViolated
 	}
 	r.penalty, r.mark, r.descent = r.penalty*penaltyGrowth, sum, math.Inf(1)
 	return nil
