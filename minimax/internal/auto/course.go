@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/saddle-go/saddle/minimax/internal/interior"
+	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -33,7 +34,7 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 			return cause
 		}
 	}
-	if errors.Is(cause, interior.ErrViolated) { // other methods would only spend the steps that are left
+	if errors.Is(cause, interior.ErrViolated) && curvature.Proved(r.p) { // no other method can find less
 		r.finished = true
 		return cause
 	}

@@ -140,7 +140,7 @@ func (r *nonlinear) advance() error {
 		return errNoStep
 	}
 	err := r.move()
-	if extent := r.extent(); extent > r.horizon {
+	if extent := r.extent(); extent > r.horizon || extent > lostShare*r.horizon && (err != nil || r.progress.Idle > farPatience) {
 		return fmt.Errorf("%w: the iterates have run out to a norm of %.2g; check the signs, or bound or regularise the variables", solver.ErrDiverged, extent)
 	}
 	distance := math.Inf(1)
@@ -158,7 +158,7 @@ func (r *nonlinear) advance() error {
 		// On a flat stretch the residual sinks into rounding before the steps are short.
 		residual := r.keep(r.at.w)
 		arrived = residual <= r.p.Info().Tol && distance <= accurate && r.strideOf(r.step) <= blurredStride
-		if residual < polishFall*r.sunk && (residual <= drowning*slices.Max(r.blur) || distance < faintestError) {
+		if residual < polishFall*r.sunk && r.extent() < lostShare*r.horizon && (residual <= drowning*slices.Max(r.blur) || distance < faintestError) {
 			spent, r.sunk = true, residual
 		}
 	}

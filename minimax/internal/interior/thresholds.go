@@ -133,6 +133,8 @@ const (
 	drowning            = 4.0    // a residual within this factor of the largest rounding error is lost in it
 	faintestError       = 1e-100 // at which a slope that dies away is followed no further
 	slightGain          = 1e-9   // a fall of the objective that counts as progress
+	lostShare           = 1e-3   // beyond this share of the horizon, rounding would pass for a solution,
+	farPatience         = 5      // so a run that idles there for so many steps has diverged
 	nonlinearPatience   = 50     // steps without progress that end a run
 )
 
