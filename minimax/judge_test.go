@@ -48,6 +48,22 @@ func TestHugeMultipliersExcuseNothing(t *testing.T) {
 	}
 }
 
+func TestOneLargeScaleHidesNoOther(t *testing.T) {
+	for _, c := range []struct {
+		p minimax.Problem
+		z vector
+	}{
+		// The constraint is scaled up by 1e16 against the objective, which still falls in x2.
+		{stated(2, nil, "min 0.00000001 (x1 + x2); 100000000 (x1 + 0.001 x2) >= 100000000"), vector{1, 0, 1e-16}},
+		// A bound bears a huge gradient, while the rest falls for ever.
+		{stated(3, set.NonNegative{}, "min (x1 - x2)^2 - x2 + 1000000000000000 x3"), vector{1e12, 1e12, 0}},
+	} {
+		if res, _ := minimax.Solve(t.Context(), c.p, &minimax.Settings{Method: claim(c.z...)}); res.Solved() {
+			t.Errorf("%v is called a solution", c.z)
+		}
+	}
+}
+
 func TestATinyObjectiveFoolsNoMethod(t *testing.T) {
 	for _, name := range minimax.Methods() {
 		method, _ := minimax.Lookup(name)

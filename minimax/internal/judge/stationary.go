@@ -39,7 +39,8 @@ type balance struct {
 	z, force []float64
 	times    terms
 	terms    []float64 // of each force
-	floor    []float64 // what leastMove, and any differences, do to each
+	least    []float64 // the move of each coordinate that never counts
+	floor    []float64 // what that move, and any differences, do to each
 	// data is what each force is measured against: its constraint's constant, or the
 	// objective's gradient. It is infinite for a hidden player.
 	data []float64
@@ -67,9 +68,17 @@ func (j *Judge) balanceAt(z, lifted []float64, s *scales) *balance {
 	}
 	n := len(z)
 	b := &balance{p: p, z: z, force: slices.Clone(p.SharedField(z)), times: termsAt(p, z), data: make([]float64, n), constraint: make([]bool, n), extent: make([]float64, n)}
-	b.terms, b.floor = b.times(moduli(z)), make([]float64, n)
+	b.terms, b.floor, b.least = b.times(moduli(z)), make([]float64, n), slices.Repeat([]float64{leastMove}, n)
+	if len(j.Constraints) > 0 && s.gradient > 0 { // a multiplier's unit is the objective's over its constraint's
+		rows := b.times(slices.Repeat([]float64{1}, n))
+		for _, block := range p.Info().Blocks {
+			for i := block.Lo; block.Dual && i < block.Hi; i++ {
+				b.least[i] *= min(1, s.gradient/rows[i])
+			}
+		}
+	}
 	if !p.Info().Kinked { // beside a kink the curvature has no bound
-		b.floor = b.times(slices.Repeat([]float64{leastMove}, n))
+		b.floor = b.times(b.least)
 	}
 	if j.Noise > 0 {
 		value := math.Abs(p.Value(z))
@@ -112,7 +121,13 @@ func (b *balance) holds(tol float64, s *scales) bool {
 	if b.measureAsMatrices() { // with no interior, feasibility improves no faster than the gap
 		tol *= closedGap
 	}
-	return b.small(tol) && b.removable(s) && (s.gradient == 0 || b.work() <= slight*s.span)
+	outright := b.p.Residual(b.z) <= tol
+	if !outright && !b.small(tol) || !b.removable(s) {
+		return false
+	}
+	// Far along a ray the slope is lost in rounding too, but its work is the whole span.
+	gain, rounded := b.work()
+	return s.gradient == 0 || gain <= slight*s.span && (outright || rounded <= farOff*s.span)
 }
 
 // measureAsMatrices measures the variables by the largest of them, and the multipliers likewise, if
@@ -138,7 +153,7 @@ func (b *balance) measureAsMatrices() bool {
 // small reports whether each force is within tol, but for the last digits of the point.
 func (b *balance) small(tol float64) bool {
 	n := len(b.z)
-	return b.p.Residual(b.z) <= tol || b.explained(
+	return b.explained(
 		each(n, func(i int) float64 { return tol + lastDigits*b.terms[i] + b.floor[i] }),
 		each(n, func(i int) float64 { return tol + lastDigits*math.Abs(b.z[i]) }), lastDigits)
 }
@@ -160,7 +175,7 @@ func (b *balance) removable(s *scales) bool {
 			if pull := b.terms[i] + math.Abs(b.force[i]); pull > 0 && s.gradient > 0 {
 				unfelt = idle * s.span / pull
 			}
-			return max(slight*max(own, b.extent[i]), min(2*own, unfelt, limit)) + leastMove
+			return max(slight*max(own, b.extent[i]), min(2*own, unfelt, limit)) + b.least[i]
 		})
 	}
 	move := negligible(farOff * size)
@@ -232,8 +247,9 @@ func (b *balance) felt(g geometry.Group, v []float64) (size float64) {
 }
 
 // work is what the players gain, to first order, by feasible moves as large as the point.
-// On a convex program that is the duality gap.
-func (b *balance) work() (gain float64) {
+// On a convex program that is the duality gap. The gain leaves out forces that may be rounding,
+// and rounded is what those of the variables would add.
+func (b *balance) work() (gain, rounded float64) {
 	pushed := slices.Clone(b.z)
 	for g := range b.p.Groups {
 		size := g.Norm(b.z)
@@ -248,14 +264,16 @@ func (b *balance) work() (gain float64) {
 	move := floats.SubTo(pushed, b.z, pushed)
 	noise := each(len(move), func(i int) float64 { return min(lastDigits*b.terms[i], cancelled*b.data[i]) + b.floor[i] })
 	for g := range b.p.Groups {
-		own := -b.felt(g, b.force) * (leastMove + lastDigits*g.Norm(b.z))
+		own, doubt := -b.felt(g, b.force)*(b.least[g.First]+lastDigits*g.Norm(b.z)), 0.0
 		for k := range g.Len {
 			i := g.At(k)
-			own += b.force[i]*move[i] - noise[i]*math.Abs(move[i])
+			own, doubt = own+b.force[i]*move[i], doubt+noise[i]*math.Abs(move[i])
 		}
-		gain += max(own, 0)
+		if gain += max(own-doubt, 0); !b.constraint[g.First] {
+			rounded += min(max(own, 0), doubt)
+		}
 	}
-	return gain
+	return gain, rounded
 }
 
 // violation returns by how much each constraint is off, given the forces, in the place of
