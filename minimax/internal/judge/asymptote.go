@@ -19,7 +19,7 @@ const (
 	shortest = 1e-6 // a shorter stretch, as a share of ‖z‖, is rounding
 	turn     = 0.1  // the share of the slope that counts as a turn, if its sign is the other
 	maxPower = 25   // the flattest solution, |t|ᵖ, that is told from an exponential
-	farBelow = 1e-3 // the share of Tol at which a method has followed a slope of its own accord
+	farBelow = 1e-2 // the share of Tol at which a method has followed a slope of its own accord
 )
 
 // trail holds the last two points at which the residual had fallen by a set factor.

@@ -212,7 +212,8 @@ func (j *Judge) holdsAlong(w []float64, gainer solver.Part) bool {
 	j.Problem.Project(w)
 	b := j.balanceAt(w, nil, &scales{})
 	dust := b.times(slices.Repeat([]float64{epsilon * floats.Norm(j.unpriced(w), math.Inf(1))}, len(w))) // in the direction itself
-	allowed := each(len(w), func(i int) float64 { return j.Tol + cancelled*b.terms[i] + dust[i] })
+	rows := b.times(slices.Repeat([]float64{1}, len(w)))
+	allowed := each(len(w), func(i int) float64 { return j.Tol*min(1, rows[i]) + cancelled*b.terms[i] + dust[i] })
 	lo, hi := info.Range(gainer) // all of z, if no opponent is to be tested
 	for i, off := range violation(info, b.force) {
 		if b.constraint[i] && !(off <= allowed[i]) {
