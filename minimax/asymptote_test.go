@@ -31,7 +31,7 @@ func TestOptimumAtInfinityIsNotConverged(t *testing.T) {
 	} {
 		for _, in := range []set.Set{nil, set.Box{Lo: -0.3, Hi: 0.3}} {
 			if res, err := minimax.Solve(t.Context(), beside(tail, in), nil); res.Status != minimax.Diverged || err == nil {
-				t.Errorf("%s, y in %v: %v at t = %g", name, in, res.Status, res.X[0])
+				t.Errorf("%s, y in %v: %v at t = %g: %s %q", name, in, res.Status, res.X[0], res.Message, res.Notes)
 			}
 		}
 	}

@@ -36,7 +36,7 @@ func (r *run) appointJudge() {
 			return solver.Verdict{}
 		}
 		v := j.Examine(&asked)
-		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Fading || v.Finding == judge.Receding, Escape: v.Escape}
+		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Receding, Escape: v.Escape}
 	}
 }
 

@@ -34,7 +34,7 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 			return cause
 		}
 	}
-	if errors.Is(cause, interior.ErrViolated) && curvature.Proved(r.p) { // no other method can find less
+	if r.constrained() && errors.Is(cause, interior.ErrViolated) && curvature.Proved(r.p) { // no other method can find less
 		r.finished = true
 		return cause
 	}

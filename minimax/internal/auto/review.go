@@ -57,7 +57,7 @@ func (r *Run) review(z []float64) error {
 	if r.mayRestart() && s.steps == trial && s.least > onCourse*r.firstResidual {
 		return errLost
 	}
-	if r.behind() && !r.info.TwoLosses && !r.hasTried(interiorPoint) && r.structured() && r.factorCost() == cheap {
+	if r.behind() && !r.info.TwoLosses && !r.hasTried(interiorPoint) && (r.structured() || proxnewton.Small(r.info)) && r.factorCost() == cheap {
 		return errSlow
 	}
 	if s.steps < firstReview || s.steps&(s.steps-1) != 0 {
@@ -85,7 +85,7 @@ func (r *Run) behind() bool {
 		return s.steps == trial || s.steps == trial/3 && s.least > onCourse*r.firstResidual || s.steps == briefTrial && r.arrow()
 	case lbfgs:
 		return s.steps == trial
-	case factorising:
+	case factorising, smoothing:
 		return s.steps == newtonTrial
 	}
 	run, ok := r.stepper.(*proxnewton.Run)

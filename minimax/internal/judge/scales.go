@@ -64,7 +64,8 @@ func (j *Judge) measureScales(z []float64, within bool) *scales {
 		if within {
 			size = max(size, math.Abs(v))
 		}
-		aside[i] = v + math.Copysign(probeShare*min(1, size), aside[i])
+		_, uneven := math.Modf(float64(i+1) * math.Phi) // so that no symmetry of the objective hides the move
+		aside[i] = v + math.Copysign(probeShare*min(1, size)*(1-uneven/2), aside[i])
 	}
 	p.Project(aside)
 	floats.SubTo(move, aside, z)
