@@ -36,12 +36,12 @@ func (r *run) appointJudge() {
 			return solver.Verdict{}
 		}
 		v := j.Examine(&asked)
-		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Receding, Escape: v.Escape}
+		return solver.Verdict{Final: v.Solved() || v.Finding == judge.Receding, Escape: v.Escape, ConvexConcave: r.problem.ConvexConcave()}
 	}
 }
 
 // solveInstead returns the solution of a game that is laid out as the run's, or nil.
-func (r *run) solveInstead(g lagrange.Game, constraints []lagrange.Constraint, start []float64) []float64 {
+func (r *run) solveInstead(g lagrange.Game, constraints []lagrange.Constraint, start []float64) *judge.Point {
 	sub := &run{began: r.began, monitor: r.monitor, ownScale: true, noise: r.noise, start: slices.Clone(start)}
 	sub.Game, sub.vars, sub.shown, sub.constraints = g, r.vars, r.shown, constraints
 	sub.settings, _ = (&Settings{MaxIter: diagnosisSteps}).filled()
@@ -53,7 +53,7 @@ func (r *run) solveInstead(g lagrange.Game, constraints []lagrange.Constraint, s
 	if end := sub.loop(); end.status != Converged && end.status != GapClosed {
 		return nil
 	}
-	return sub.current.Z
+	return &sub.current
 }
 
 // endingOf is the end of a run on which the judge has a finding.

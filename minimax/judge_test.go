@@ -55,12 +55,23 @@ func TestOneLargeScaleHidesNoOther(t *testing.T) {
 	}{
 		// The constraint is scaled up by 1e16 against the objective, which still falls in x2.
 		{stated(2, nil, "min 0.00000001 (x1 + x2); 100000000 (x1 + 0.001 x2) >= 100000000"), vector{1, 0, 1e-16}},
+		// A faint slope along a steep valley, in small units.
+		{stated(2, nil, "min 0.00000001 ((x1 - 1000000 x2)^4 - x1/10)"), vector{1e5, 0.1}},
 		// A bound bears a huge gradient, while the rest falls for ever.
 		{stated(3, set.NonNegative{}, "min (x1 - x2)^2 - x2 + 1000000000000000 x3"), vector{1e12, 1e12, 0}},
 	} {
 		if res, _ := minimax.Solve(t.Context(), c.p, &minimax.Settings{Method: claim(c.z...)}); res.Solved() {
 			t.Errorf("%v is called a solution", c.z)
 		}
+	}
+}
+
+// The faint row can be met, although its violation is negligible beside the other's terms.
+func TestAFaintConstraintIsNotInfeasible(t *testing.T) {
+	away := plugin(func(solver.Problem, *solver.Iterate) error { return solver.ErrDiverged })
+	p := stated(2, set.NonNegative{}, "min x1 + x2; 0.000000001 x1 = 0.000000001; 1000 log(1 + exp(x2 - x1)) <= 5000")
+	if res, _ := minimax.Solve(t.Context(), p, &minimax.Settings{Method: away}); res.Status == minimax.Infeasible {
+		t.Error(res.Message)
 	}
 }
 

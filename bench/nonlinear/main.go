@@ -127,7 +127,7 @@ func open(name string) (*program, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }() // it was only read
 	return read(file)
 }
 

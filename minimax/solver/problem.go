@@ -127,6 +127,8 @@ type Verdict struct {
 	// Escape, if set, is a move from the point by which a player gains, although the
 	// residual is small there.
 	Escape []float64
+	// ConvexConcave says that the graph proves f so. A local finding then holds everywhere.
+	ConvexConcave bool
 }
 
 // Rows is a weighted subset of one sample set: the sum Σᵢ tᵢ becomes

@@ -48,7 +48,7 @@ func shapedUnit(s Source, bring func(*ir.Graph, []*ir.Node) []*ir.Node) (*Unit, 
 			return nil, fmt.Errorf("%v makes an array of shape %v, which is %w; check the shapes, and what they broadcast to", n.Origin, n.Shape, err)
 		}
 	}
-	u.machine = s.Mode.New(u.outs, s.Dim())
+	u.machine = s.New(u.outs, s.Dim())
 	for i, v := range u.vars {
 		u.machine.Declare(v, u.mask(i), nil)
 		u.offsets = append(u.offsets, u.offsets[i]+v.Size())

@@ -65,7 +65,9 @@ func (r *Run) choose() (plugin, string) {
 		{interiorPoint, func() bool { return r.structured() && r.factorCost() <= cheap }, "the problem has constraints, kinks or a sparse Hessian, and is cheap to factorise"},
 		{pdhg, func() bool { return !small && monotone && !r.plain() && r.smooth() }, "the problem looks convex-concave, and is costly to factorise"},
 		{lbfgs, func() bool { return descends && (r.network() || !small && (!r.info.Kinked || !r.smooth())) }, "the problem comes down to minimising P(x) = max_y f in many unknowns"},
-		{smoothing, func() bool { return r.info.Kinked && !r.smooth() && n <= maxSmoothed && (!small || r.hasTried(factorising)) }, "the graph has kinks that cannot be lifted"},
+		{smoothing, func() bool {
+			return r.info.Kinked && !r.smooth() && n <= maxSmoothed && (!small || r.hasTried(factorising))
+		}, "the graph has kinks that cannot be lifted"},
 		{interiorPoint, func() bool {
 			return (r.structured() && !r.plain() || small && r.tried != 0) && r.factorCost() <= affordable
 		}, "the problem can be factorised"},

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/saddle-go/saddle/minimax/internal/interior"
-	"github.com/saddle-go/saddle/minimax/internal/judge/curvature"
 	"github.com/saddle-go/saddle/minimax/internal/proxnewton"
 	"github.com/saddle-go/saddle/minimax/internal/steady"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -29,14 +28,11 @@ func (r *Run) changeCourse(it *solver.Iterate, here point, cause error) error {
 		if v.Escape != nil {
 			return r.leave(it, v.Escape)
 		}
-		if v.Final {
+		// On a convex problem no other method can find a smaller violation.
+		if v.Final || v.ConvexConcave && r.constrained() && errors.Is(cause, interior.ErrViolated) {
 			r.finished = true
 			return cause
 		}
-	}
-	if r.constrained() && errors.Is(cause, interior.ErrViolated) && curvature.Proved(r.p) { // no other method can find less
-		r.finished = true
-		return cause
 	}
 	if (stalled || errors.Is(cause, errLost)) && r.mayRestart() {
 		r.restarts++

@@ -47,7 +47,7 @@ func (r *Run) ranOff() bool { return linalg.Norm(r.best.z) > farOut*(1+linalg.No
 // network reports whether the problem is a finite sum that is not convex-concave, and has
 // enough unknowns that its dense Hessian is not worth analysing.
 func (r *Run) network() bool {
-	return len(r.info.Samples) > 0 && len(r.origin) > tiny && !(r.convex && r.concave)
+	return len(r.info.Samples) > 0 && len(r.origin) > tiny && (!r.convex || !r.concave)
 }
 
 // structured reports whether the interior-point method may be the best. With no constraint,

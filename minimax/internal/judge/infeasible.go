@@ -63,11 +63,11 @@ func (j *Judge) leastViolation(best []float64, ranOff bool) (Verdict, []float64)
 		from = j.unpriced(j.Start)
 	}
 	game.Blocks = elastic.withoutFarRows(game.Blocks, from)
-	z := j.Solve(game, nil, from)
-	if z == nil {
+	least := j.Solve(game, nil, from)
+	if least == nil {
 		return Verdict{}, nil
 	}
-	conflict := elastic.conflict(z)
+	z, conflict := least.Z, elastic.conflict(least)
 	if conflict == nil {
 		return Verdict{}, z
 	}
@@ -76,7 +76,7 @@ func (j *Judge) leastViolation(best []float64, ranOff bool) (Verdict, []float64)
 		distance := (1 + linalg.Norm(from)) * math.Pow10(1-k/2) * float64(1-k%2*2)
 		start := floats.AddScaledTo(make([]float64, len(z)), from, distance, steady.Direction(j.Problem.Info(), 60+k/2, len(z)))
 		if other := j.Solve(game, nil, start); other != nil && elastic.conflict(other) == nil {
-			return Verdict{}, other
+			return Verdict{}, other.Z
 		}
 	}
 	claim := "the problem is infeasible: %s cannot be met within the variables' sets, and the violations add up to at least %.3g; relax a bound"
@@ -108,10 +108,10 @@ func (j *Judge) withoutFarRows(blocks []solver.Block, z []float64) []solver.Bloc
 
 // conflict checks Farkas's certificate at a solution z of the elastic game: the multipliers
 // combine the constraints into a function that is stationary at z and positive there, beyond
-// its rounding and beyond what a move as large as z could gain. It returns 1 in the places of
+// its rounding. It returns 1 in the places of
 // the multipliers that take part, or nil if there is no certificate.
-func (j *Judge) conflict(z []float64) []float64 {
-	p := j.Problem
+func (j *Judge) conflict(a *Point) []float64 {
+	p, z := j.Problem, a.Z
 	force, times := slices.Clone(p.SharedField(z)), termsAt(p, z)
 	terms, reach := times(moduli(z)), times(each(len(z), func(i int) float64 { return 1 + math.Abs(z[i]) }))
 	var sum, size float64
@@ -127,7 +127,10 @@ func (j *Judge) conflict(z []float64) []float64 {
 	for i, off := range violation(p.Info(), force) {
 		evident = evident || z[i]*force[i] < 0 && off > slight*min(1, reach[i]) && off > sumError*terms[i]
 	}
-	if !evident || !(sum > sumError*size) {
+	// The sum sets the scale of the forces. That of the other constraints could hide a way down.
+	own := &scales{span: sum, gradient: math.Inf(1)}
+	stationary := func(lifted []float64) bool { return j.balanceAt(z, lifted, own).removable(own) }
+	if !evident || !(sum > sumError*size) || !stationary(nil) && (len(a.Lifted) == 0 || !stationary(a.Lifted)) {
 		return nil
 	}
 	return each(len(z), func(i int) float64 {

@@ -38,7 +38,7 @@ type Case struct {
 	// Grace, unless it is zero, is the time until which curvature may be examined.
 	Grace time.Time
 	// Solve returns a solution of a game that is laid out as Game is, or nil.
-	Solve func(g lagrange.Game, constraints []lagrange.Constraint, start []float64) []float64
+	Solve func(g lagrange.Game, constraints []lagrange.Constraint, start []float64) *Point
 }
 
 // Judge gives the verdicts of one run.

@@ -52,10 +52,32 @@ type balance struct {
 
 // stationary reports whether the forces vanish, in the lifted game or in the given one.
 func (j *Judge) stationary(a *Point, s *scales) bool {
+	if j.recedes(a) {
+		return false
+	}
 	if len(a.Lifted) > 0 && j.balanceAt(a.Z, a.Lifted, s).holds(j.Tol, s) {
 		return true
 	}
 	return j.balanceAt(a.Z, nil, s).holds(j.Tol, s)
+}
+
+// recedes reports whether a player who doubles its variables gains as the gradient foretells, and
+// about as much as the run has gained so far. Far along a ray that holds in any units.
+func (j *Judge) recedes(a *Point) bool {
+	p := j.Problem
+	force, own := slices.Clone(p.SharedField(a.Z)), j.unpriced(a.Z)
+	value, least := p.Value(a.Z), farOff*math.Abs(j.Objective(j.Start)-a.F)
+	for _, part := range []solver.Part{solver.X, solver.Y} {
+		lo, hi := p.Info().Range(part)
+		doubled := slices.Clone(a.Z)
+		floats.Add(doubled[lo:hi], own[lo:hi])
+		p.Project(doubled)
+		foretold := linalg.Dot(force, floats.SubTo(make([]float64, len(force)), a.Z, doubled))
+		if foretold > least && least > lastDigits*math.Abs(a.F) && math.Abs(sideOf(part)*(value-p.Value(doubled))-foretold) < foretold/2 {
+			return true
+		}
+	}
+	return false
 }
 
 // balanceAt measures the forces at z, or at the point lifted of the lifted game if that is set.
@@ -125,9 +147,9 @@ func (b *balance) holds(tol float64, s *scales) bool {
 	if !outright && !b.small(tol) || !b.removable(s) {
 		return false
 	}
-	// Far along a ray the slope is lost in rounding too, but its work is the whole span.
+	// Far along a ray, or beside huge multipliers, a true slope is lost in rounding too.
 	gain, rounded := b.work()
-	return s.gradient == 0 || gain <= slight*s.span && (outright || rounded <= farOff*s.span)
+	return s.gradient == 0 || gain <= slight*s.span && (outright || rounded <= slight*s.span)
 }
 
 // measureAsMatrices measures the variables by the largest of them, and the multipliers likewise, if

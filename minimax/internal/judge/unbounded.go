@@ -42,11 +42,12 @@ func (j *Judge) unbounded(from, last []float64) Verdict {
 	for k := 0; k < boxes && failures < 2; k, reach = k+1, reach*boxGrowth {
 		game := j.Game
 		game.Blocks = boxed(game.Blocks, reach)
-		outer := j.Solve(game, j.Constraints, from)
-		if outer == nil {
+		solution := j.Solve(game, j.Constraints, from)
+		if solution == nil {
 			inner, failures = nil, failures+1
 			continue
 		}
+		outer := solution.Z
 		if floats.Norm(j.unpriced(outer), math.Inf(1)) < reach/firstBox {
 			break // the box does not bind
 		}
