@@ -69,7 +69,7 @@ func TestOneLargeScaleHidesNoOther(t *testing.T) {
 // The faint row can be met, although its violation is negligible beside the other's terms.
 func TestAFaintConstraintIsNotInfeasible(t *testing.T) {
 	away := plugin(func(solver.Problem, *solver.Iterate) error { return solver.ErrDiverged })
-	p := stated(2, set.NonNegative{}, "min x1 + x2; 0.000000001 x1 = 0.000000001; 1000 log(1 + exp(x2 - x1)) <= 5000")
+	p := stated(2, set.NonNegative{}, "min x1 + x2; 0.000000001 x1 = 0.000000001; 100000000 log(1 + exp(x2 - x1)) <= 500000000")
 	if res, _ := minimax.Solve(t.Context(), p, &minimax.Settings{Method: away}); res.Status == minimax.Infeasible {
 		t.Error(res.Message)
 	}

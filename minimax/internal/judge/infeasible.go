@@ -128,7 +128,7 @@ func (j *Judge) conflict(a *Point) []float64 {
 		evident = evident || z[i]*force[i] < 0 && off > slight*min(1, reach[i]) && off > sumError*terms[i]
 	}
 	// The sum sets the scale of the forces. That of the other constraints could hide a way down.
-	own := &scales{span: sum, gradient: math.Inf(1)}
+	own := &scales{span: sum, gradient: max(sum, floats.Max(j.withoutDuals(terms)))}
 	stationary := func(lifted []float64) bool { return j.balanceAt(z, lifted, own).removable(own) }
 	if !evident || !(sum > sumError*size) || !stationary(nil) && (len(a.Lifted) == 0 || !stationary(a.Lifted)) {
 		return nil
@@ -139,6 +139,17 @@ func (j *Judge) conflict(a *Point) []float64 {
 		}
 		return 0
 	})
+}
+
+// withoutDuals returns v with 0 in the places of the multipliers.
+func (j *Judge) withoutDuals(v []float64) []float64 {
+	v = slices.Clone(v)
+	for _, b := range j.Problem.Info().Blocks {
+		if b.Dual {
+			clear(v[b.Lo:b.Hi])
+		}
+	}
+	return v
 }
 
 // constraintNames names the constraints whose places are not 0 in marks.

@@ -2,7 +2,6 @@ package judge
 
 import (
 	"math"
-	"slices"
 
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/linalg"
@@ -81,15 +80,10 @@ func (j *Judge) Extent(z []float64) float64 { return linalg.Norm(j.unpriced(z)) 
 
 // unpriced returns z with no multipliers, where the Lagrangian is the objective.
 func (j *Judge) unpriced(z []float64) []float64 {
-	if len(j.Constraints) > 0 {
-		z = slices.Clone(z)
+	if len(j.Constraints) == 0 {
+		return z
 	}
-	for _, b := range j.Problem.Info().Blocks {
-		if j.priced(b) {
-			clear(z[b.Lo:b.Hi])
-		}
-	}
-	return z
+	return j.withoutDuals(z)
 }
 
 // Better reports whether a is a better answer than b. For a player alone that is told by

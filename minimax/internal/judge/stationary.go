@@ -91,7 +91,7 @@ func (j *Judge) balanceAt(z, lifted []float64, s *scales) *balance {
 	n := len(z)
 	b := &balance{p: p, z: z, force: slices.Clone(p.SharedField(z)), times: termsAt(p, z), data: make([]float64, n), constraint: make([]bool, n), extent: make([]float64, n)}
 	b.terms, b.floor, b.least = b.times(moduli(z)), make([]float64, n), slices.Repeat([]float64{leastMove}, n)
-	if len(j.Constraints) > 0 && s.gradient > 0 { // a multiplier's unit is the objective's over its constraint's
+	if s.gradient > 0 && slices.ContainsFunc(given.Blocks, func(v solver.Block) bool { return v.Dual }) { // a multiplier's unit is the objective's over its constraint's
 		rows := b.times(slices.Repeat([]float64{1}, n))
 		for _, block := range p.Info().Blocks {
 			for i := block.Lo; block.Dual && i < block.Hi; i++ {
