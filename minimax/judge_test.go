@@ -126,6 +126,17 @@ func TestAVariableFixedByTwoConstraints(t *testing.T) {
 	}
 }
 
+// y stands at the apex of its cone, from which it can answer some moves of x and not others.
+func TestAnApexAnswersOnlySomeMoves(t *testing.T) {
+	g := graph.New()
+	x, y := g.Var("x", 2), g.Var("y", 3)
+	pull := g.Const(vector{3, 0, 0, 1, 1, 1}, 3, 2).MatMul(x) // for x = (−1, 0) it lies in the polar cone
+	p := minimax.Problem{F: y.Dot(pull.Sub(y)).Sub(x.Dot(x).Scale(0.01)), Min: vars{{Node: x}}, Max: vars{{Node: y, In: set.Cone{}}}}
+	if res, _ := minimax.Solve(t.Context(), p, &minimax.Settings{Method: idle, MaxIter: 2}); res.Solved() {
+		t.Errorf("the origin is called %v", res.Kind)
+	}
+}
+
 func TestNoCertificateNoClaim(t *testing.T) {
 	for _, text := range []string{
 		"min log(exp(x1) + exp(x2 - 2 x1)) + x1 + 2 x2; -x1 + 2 x2 = -3", // feasible, but it overflows

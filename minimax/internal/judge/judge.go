@@ -195,6 +195,9 @@ func (j *Judge) classifyIn(p *oracle.Problem, a *Point, v Verdict) Verdict {
 		report := curvature.Classify(p, at)
 		v.Kind, v.Escape = report.Kind, report.Escape
 	}, &v)
+	if v.Escape != nil && v.Kind != solver.NotMinimax {
+		return Verdict{Reason: "the point is stationary, but x gains along negative curvature, and no reply of y was found to undo that", Escape: v.Escape}
+	}
 	return v
 }
 

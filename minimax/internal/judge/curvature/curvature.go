@@ -17,7 +17,7 @@ import (
 type Report struct {
 	Kind solver.Kind
 	// Escape is, for NotMinimax, a move by which one player does better, about as far as
-	// the gain grows.
+	// the gain grows. With Unclassified it is one that may gain: the point is then undecided.
 	Escape []float64
 }
 
@@ -65,11 +65,11 @@ func Classify(p solver.Problem, at Point) Report {
 			return Report{Kind: solver.Degenerate}
 		}
 	}
-	if report = g.judge(hints, plain, convex); report.Kind == solver.NotMinimax || convex {
+	if report = g.judge(hints, plain, convex); report.Escape != nil || convex {
 		return report
 	}
 	if g = g.equilibrated(at.Fall); g != nil {
-		if second := g.judge(g.hints(false), false, false); second.Kind == solver.NotMinimax {
+		if second := g.judge(g.hints(false), false, false); second.Escape != nil {
 			return second
 		}
 	}
@@ -94,7 +94,7 @@ func (g *game) judge(hints [][]float64, plain, convex bool) Report {
 	case report.Kind == solver.NotMinimax:
 		return g.farther(report)
 	case report.Kind == solver.Degenerate && !convex:
-		if beyond := g.classify(nil, false); beyond.Kind == solver.NotMinimax {
+		if beyond := g.classify(nil, false); beyond.Escape != nil {
 			return beyond
 		}
 	}
@@ -109,7 +109,7 @@ func classifyLifted(game solver.Lifted, at Point) Report {
 		w = slices.Clone(l.Tight(w, at.Z))
 	}
 	report := Classify(game, Point{Z: w, Sparse: at.Sparse, Fall: at.Fall})
-	if report.Kind != solver.NotMinimax {
+	if report.Escape == nil {
 		return report
 	}
 	move := make([]float64, len(at.Z))
@@ -117,7 +117,7 @@ func classifyLifted(game solver.Lifted, at Point) Report {
 	if linalg.Norm(move) == 0 {
 		return Report{Kind: solver.Degenerate}
 	}
-	return Report{solver.NotMinimax, move}
+	return Report{report.Kind, move}
 }
 
 // Proved reports whether the graph shows p to be convex-concave.

@@ -21,6 +21,8 @@ type turn struct {
 	slope float64 // the mover's residual
 	// unsure says that y may be stationary without being at a maximum.
 	unsure bool
+	// unanswered is a point along negative curvature that gains, unless a reply that was not found undoes that.
+	unanswered []float64
 	// wary says that y stays, and that a gain must exceed what a local move of y could undo.
 	wary bool
 }

@@ -71,6 +71,12 @@ func (g *game) classify(hints [][]float64, convex bool) Report {
 			if d, length := alone.search(finding{sign: 1}, hints); d != nil {
 				return alone.escape(d, length)
 			}
+			if leader.unanswered == nil {
+				leader.unanswered = alone.unanswered
+			}
+		}
+		if w := leader.unanswered; w != nil && g.has(-1) {
+			return Report{Escape: floats.SubTo(w, w, g.z)}
 		}
 	}
 	switch strict := x.sign > 0 && y.sign > 0; {
@@ -149,6 +155,9 @@ func (t *turn) relax(d []float64) ([]float64, float64) {
 		length, a := t.gains(d, false)
 		if length > 0 {
 			return d, length
+		}
+		if a.gain > rounding && t.unanswered == nil {
+			t.unanswered = slices.Clone(a.w)
 		}
 		slope := t.only(a.field, t.moves)
 		floats.Mul(slope, t.unit)
