@@ -174,11 +174,12 @@ func (j *Judge) classifyIn(p *oracle.Problem, a *Point, v Verdict) Verdict {
 		game = p.LiftedGame().Problem
 	}
 	if game.Info().Kinked || !p.ConvexConcave() {
-		var gains bool
-		if v.Escape, gains = oneSided(p, &at); gains && len(j.Constraints) == 0 {
+		shown, move, gains := oneSided(p, &at)
+		if v.Escape = move; gains && len(j.Constraints) == 0 {
 			v.Kind = solver.NotMinimax
 			return v
-		} else if v.Escape != nil {
+		}
+		if !shown {
 			return Verdict{Reason: "the point is on a kink, where one-sided derivatives do not show it to be stationary", Escape: v.Escape}
 		}
 	}

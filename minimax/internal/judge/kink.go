@@ -33,30 +33,30 @@ const (
 	kinkReach  = 1e3
 )
 
-// oneSided returns a move from the point along which a one-sided derivative is negative, or nil.
-// gains says that the values of p bear it out.
+// oneSided reports whether the one-sided derivatives at the point show it to be stationary. If not,
+// it may return a move along which one is negative, and gains says that the values of p bear that out.
 //
 // Among several kinks such moves can form a thin cone. So a point on a kink is also tested in
 // the lifted game, with the hidden players still. That is a sufficient condition, in which the
 // lifted kinks are gone. at gets its point of that game if it has none.
-func oneSided(p *oracle.Problem, at *curvature.Point) (move []float64, gains bool) {
+func oneSided(p *oracle.Problem, at *curvature.Point) (shown bool, move []float64, gains bool) {
 	move, jumps := descent(p, at.Z)
 	if move != nil || !jumps || !p.Info().Kinked || p.LiftedGame() == nil {
-		return move, move != nil
+		return move == nil, move, move != nil
 	}
 	game := p.LiftedGame()
 	if len(at.Lifted) == 0 {
 		at.Lifted = stationaryLift(p, at.Z)
 	}
 	if len(at.Lifted) == 0 {
-		return nil, false
+		return false, nil, false
 	}
 	lifted, _ := descent(game.Problem, slices.Clone(game.Tight(at.Lifted, at.Z)))
 	if lifted != nil {
 		move = make([]float64, len(at.Z))
 		game.Drop(move, lifted)
 	}
-	return move, false
+	return move == nil, move, false
 }
 
 // stationaryLift returns a point of the lifted game that is as stationary as z, or nil. At a tie
