@@ -5,11 +5,15 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+
+	"github.com/saddle-go/saddle/internal/numeric/kernel"
 )
 
 // Graph numbers nodes and keeps the first building mistake. Its zero value is
 // an empty graph. Nodes may be added from several goroutines.
 type Graph struct {
+	// Precision has no effect. It stays because graph.Graph was released with it.
+	Precision kernel.Precision
 	// Poll, if set, is called now and then while a workspace grows. It may panic to end the work.
 	Poll func()
 
