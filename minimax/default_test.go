@@ -144,7 +144,7 @@ func TestEntropyRegularisedGames(t *testing.T) {
 		f := x.Dot(a.MatMul(y)).Add(x.Dot(x.Log()).Sub(y.Dot(y.Log())).Scale(tau))
 		res := solve(t, minimax.Problem{F: f, Min: vars{{Node: x, In: set.Simplex{}}}, Max: vars{{Node: y, In: set.Simplex{}}}}, nil)
 		miss := res.Value(a.MatMul(y).Scale(-1 / tau).Softmax(0).Sub(x).NormPow(1))[0]
-		if res.Status != minimax.Converged || miss > 1e-7/tau {
+		if !res.Solved() || miss > 1e-7/tau { // beside the pole, rounding may leave only the gap to show it
 			t.Errorf("seed %d: %v, %g from the softmax reply", seed, res.Status, miss)
 		}
 	}

@@ -26,12 +26,15 @@ const (
 type trail struct {
 	older, newer     []float64
 	atOlder, atNewer float64
+	// faded says that the slope has been seen to have no end. Further on, rounding may hide it.
+	faded bool
 }
 
 // persist saves or loads the trail.
 func (t *trail) persist(s solver.State) {
 	s.Floats("older", &t.older)
 	s.Floats("newer", &t.newer)
+	s.Bool("faded", &t.faded)
 	s.Float("at-older", &t.atOlder)
 	s.Float("at-newer", &t.atNewer)
 }
@@ -39,7 +42,7 @@ func (t *trail) persist(s solver.State) {
 // visit takes in a run's next point.
 func (t *trail) visit(z []float64, residual float64) {
 	if len(t.older) > 0 && residual > spacing*t.atOlder { // the run has begun afresh
-		t.older, t.newer = t.older[:0], t.newer[:0]
+		t.older, t.newer, t.faded = t.older[:0], t.newer[:0], false
 	}
 	if len(t.newer) == 0 || residual < t.atNewer/spacing {
 		t.older, t.newer = t.newer, append(t.older[:0], z...)

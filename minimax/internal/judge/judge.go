@@ -117,7 +117,8 @@ func (j *Judge) examine(a *Point) Verdict {
 	}
 	within := a.Residual <= j.Tol
 	// A point that just meets the user's Tol is what was asked for, wherever the slope leads.
-	if far := a.Residual <= farBelow*j.Tol; within && (j.OwnScale || far) && j.trail.endless(j.Problem, a.Z) {
+	if far := a.Residual <= farBelow*j.Tol; within && (j.OwnScale || far) && (j.trail.faded || j.trail.endless(j.Problem, a.Z)) {
+		j.trail.faded = true
 		v := Verdict{Finding: Fading, Reason: "the gradient dies away while z moves on without slowing, so the optimum seems to lie at infinity; bound or regularise the variables, or try another Start"}
 		if far {
 			v.Finding = Receding

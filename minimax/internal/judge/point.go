@@ -3,6 +3,8 @@ package judge
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/saddle-go/saddle/minimax/internal/oracle"
 	"github.com/saddle-go/saddle/minimax/linalg"
 	"github.com/saddle-go/saddle/minimax/solver"
@@ -67,7 +69,16 @@ func (j *Judge) Measure(a *Point) bool {
 }
 
 // Visit takes in the next measured point of the run.
-func (j *Judge) Visit(a *Point) { j.trail.visit(a.Z, a.Residual) }
+func (j *Judge) Visit(a *Point) {
+	t := &j.trail
+	t.visit(a.Z, a.Residual)
+	// A method may follow a slope until rounding hides it, so it is looked at on the way.
+	if !t.faded && a.Residual <= farBelow*j.Tol && t.atNewer == a.Residual && len(t.older) > 0 &&
+		floats.Distance(t.older, a.Z, 2) > farOff*(1+linalg.Norm(a.Z)) {
+		defer j.uncounted()()
+		t.faded = t.endless(j.Problem, a.Z)
+	}
+}
 
 // Objective returns the user's objective at z.
 func (j *Judge) Objective(z []float64) float64 { return j.Problem.Value(j.unpriced(z)) }

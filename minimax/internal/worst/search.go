@@ -68,8 +68,19 @@ func (a *adversary) search(known [][]float64, effort float64, random *rand.Rand)
 	if s.peaks == nil {
 		return s
 	}
-	if top := a.sweep(s.peaks[0], calls, s.spread); top.value > s.peaks[0].value {
-		s.peaks = slices.Insert(s.peaks, 0, top)
+	// Near an optimum many peaks almost tie, and a higher one may lie beside any of them. So
+	// they are swept in turn, until one leads above the cases that were known.
+	level, tol := math.Inf(-1), a.tolerance(s.peaks[0], s.spread)
+	for _, y := range known {
+		level = max(level, a.value(y))
+	}
+	for _, p := range a.distinct(s.peaks, tie*tol) {
+		if q := a.sweep(p, calls, s.spread); q.value > s.peaks[0].value {
+			s.peaks = slices.Insert(s.peaks, 0, q)
+		}
+		if effort < 1 || s.peaks[0].value > level+tol {
+			break
+		}
 	}
 	if beside, ok := a.pole(s.peaks[0], s.spread); ok {
 		s.peaks, s.pole = []peak{beside}, true
