@@ -57,7 +57,7 @@ func (r *run) guarded(f func() ending) (end ending) {
 
 // uncounted runs an examination, whose calls are not the method's.
 func (r *run) uncounted(f func()) {
-	defer func(before tallies) { r.monitor.Tallies = before }(r.monitor.Tallies)
+	defer r.monitor.Uncounted()()
 	f()
 }
 

@@ -37,7 +37,7 @@ func (j *Judge) Gap(a *Point) float64 {
 	if math.IsInf(a.Gap, 1) {
 		return gap
 	}
-	defer j.uncounted()()
+	defer j.Monitor.Uncounted()()
 	j.overtime(func() {
 		if !j.convexConcave(a) {
 			return

@@ -98,17 +98,11 @@ func (j *Judge) Examine(a *Point) Verdict {
 		return j.verdict
 	}
 	defer func(deadline time.Time) { j.Monitor.Deadline = deadline }(j.Monitor.Deadline)
-	defer j.uncounted()()
+	defer j.Monitor.Uncounted()()
 	j.Monitor.Deadline = time.Time{}
 	j.verdict = j.examine(a)
 	j.last.CopyFrom(a)
 	return j.verdict
-}
-
-// uncounted returns a function that takes the judge's calls off the method's account.
-func (j *Judge) uncounted() func() {
-	tallies := j.Monitor.Tallies
-	return func() { j.Monitor.Tallies = tallies }
 }
 
 func (j *Judge) examine(a *Point) Verdict {

@@ -75,7 +75,7 @@ func (j *Judge) Visit(a *Point) {
 	// A method may follow a slope until rounding hides it, so it is looked at on the way.
 	if !t.faded && a.Residual <= farBelow*j.Tol && t.atNewer == a.Residual && len(t.older) > 0 &&
 		floats.Distance(t.older, a.Z, 2) > farOff*(1+linalg.Norm(a.Z)) {
-		defer j.uncounted()()
+		defer j.Monitor.Uncounted()()
 		t.faded = t.endless(j.Problem, a.Z)
 	}
 }

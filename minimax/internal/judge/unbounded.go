@@ -67,7 +67,7 @@ func (j *Judge) Foresee() Verdict {
 	if len(j.Start) <= fewToRestart || len(j.Constraints) > 0 {
 		return Verdict{}
 	}
-	defer j.uncounted()()
+	defer j.Monitor.Uncounted()()
 	return j.wrongCurvature(j.Start)
 }
 

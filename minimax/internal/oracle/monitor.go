@@ -100,6 +100,12 @@ func (i Interrupt) raise() {
 	}
 }
 
+// Uncounted returns a function that takes the calls made since off the method's account.
+func (m *Monitor) Uncounted() (restore func()) {
+	before := m.Tallies
+	return func() { m.Tallies = before }
+}
+
 // Poll raises an Interrupt if the run is over on any rank.
 func (m *Monitor) Poll() {
 	if m.Group != nil {
